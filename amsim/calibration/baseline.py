@@ -1,0 +1,145 @@
+"""Calibrating a baseline: each sex and age group in turn, youngest first, so that each starts from the one before."""
+
+from datetime import date
+
+import numpy as np
+from attrs import evolve, frozen
+
+from amsim.calibration import states
+from amsim.calibration.cohorts import Cohorts, Passage, Stage
+from amsim.calibration.fitting import Targets, fit, traffic_of
+from amsim.calibration.methods import Aim
+from amsim.calibration.newborns import describe_births
+from amsim.calibration.risks import unsolved_rates
+from amsim.calibration.rules import rules_of
+from amsim.calibration.timeline import periods, rate_years, season_table, time_of
+from amsim.errors import NoSolutionError
+from amsim.inputs.draws import Values
+from amsim.inputs.scenario import Scenario
+from amsim.inputs.survey import cuts_of
+from amsim.labels import (
+    AGE_GROUPS,
+    EXIT_AGE,
+    FIRST_POSTNEONATAL,
+    FIRST_TREATED,
+    LEVELS,
+    NEONATAL_END,
+    SEXES,
+    Array,
+    Wasting,
+)
+from amsim.model.hazards import DIRECT_CAUSES
+from amsim.model.records import BIRTHS, blank
+
+_MONTHS = (np.arange(12) + 0.5) / 12
+
+
+@frozen(eq=False)
+class Solution:
+    """Average rates, before baseline coverage is taken out, and what they predict; by year, sex and age group."""
+
+    rates: Array
+    births: Array
+    years: Array  # lived at each level of wasting, for each birth of the year with the most
+    moves: Array  # from each wasting state to each, likewise
+    deaths: Array  # in each wasting state, likewise
+
+
+def wasting_rates_of(rates: Array) -> Array:
+    """The seven rates in the order of `wasting_rates`."""
+    return np.concatenate(
+        [rates["onset"][..., :3], rates["recovery"][..., 1:], rates["given_cure"][..., None]], axis=-1
+    )
+
+
+class Calibrator:
+    def __init__(
+        self, scenario: Scenario, values: Values, treated: tuple[bool, ...], method: str, kept: Array | None = None
+    ) -> None:
+        """`kept` stands in for the table `wasting_rates`, by year, sex and age group."""
+        self.seasonal = bool(np.ptp(season_table(scenario)))
+        self.scenario = evolve(scenario.baseline(), shocks={}).running(monthly=self.seasonal)
+        self.values, self.treated, self.method, self.years = values, treated, method, rate_years(scenario)
+        self.kept = np.array([values.at("wasting_rates", year) for year in self.years]) if kept is None else kept
+        self.rules = rules_of(self.scenario, values, draw=0)
+        rates = np.array([unsolved_rates(values, year) for year in self.years])
+        shape = rates.shape
+        births = blank(shape[:2], BIRTHS)
+        counts = np.array([values.at("births", year)[:, 0, 0] for year in self.years])
+        births["share"] = counts / counts.sum(axis=1).max()
+        self.solution = Solution(
+            rates, births, np.zeros((*shape, len(LEVELS))), np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
+        )
+
+    def solve(self) -> Solution:
+        for sex in range(len(SEXES)):
+            self._solve_sex(sex)
+        return self.solution
+
+    def _solve_sex(self, sex: int) -> None:
+        rates, births, run = self.solution.rates, self.solution.births, self.scenario.run
+        newborns = [
+            describe_births(births[index, sex : sex + 1], self.rules[0], self.values, year, sex)
+            for index, year in enumerate(self.years)
+        ]
+        # Newborns who can move take the 1-5 month rates, which in turn depend on them, so a few rounds are needed.
+        for _ in range(4 if self.rules[0].wasting_start < NEONATAL_END else 1):
+            calendar = periods(self.scenario, date(run.start.year + int(EXIT_AGE) + 3, 1, 1))
+            calendar["year"] = 0
+            born = _MONTHS if self.seasonal else np.zeros(1)
+            calendar = calendar if self.seasonal else calendar[-1:]
+            sizes = births["share"][:, sex]
+            self._follow(Cohorts(self.rules, calendar, born, sizes / len(born), newborns), sex, solving=range(1))
+            if len(self.years) > 1:
+                years = range(self.years[1] - int(EXIT_AGE), self.years[-1] + 1)
+                born = np.array([time_of(run, date(year, 1, 1)) + _MONTHS for year in years]).ravel()
+                calendar = periods(self.scenario, date(self.years[-1] + 1, 1, 1))
+                cohorts = Cohorts(self.rules, calendar, born, sizes / len(_MONTHS), newborns)
+                self._follow(cohorts, sex, solving=range(1, len(self.years)))
+        for index, each in enumerate(newborns):
+            rates["mortality"][index, sex][:FIRST_POSTNEONATAL, DIRECT_CAUSES] *= each.risk_scale[:, None]
+
+    def _follow(self, cohorts: Cohorts, sex: int, solving: range) -> None:
+        for year, group in np.ndindex(solving.stop, len(AGE_GROUPS)):
+            rates = self.solution.rates[year, sex, group : group + 1]
+            stage = Stage(cohorts, year, group, rates["feeding_cuts"][0, 0])
+            if year not in solving:
+                stage.settle(stage.follow(rates))
+                continue
+            treated = self.treated if group >= FIRST_TREATED else (False, False)
+            try:
+                passage = fit(stage, rates, self._targets(year, sex, group), treated)
+            except NoSolutionError as error:
+                when = f", {self.years[year]}" if len(self.years) > 1 else ""
+                raise NoSolutionError(
+                    f"there is no valid solution for {SEXES[sex]}, {AGE_GROUPS[group]}{when}: {error}. "
+                    "Change one of these inputs, or calibration.method."
+                ) from None
+            stage.settle(passage)
+            self._predict((year, sex, group), passage)
+
+    def _targets(self, index: int, sex: int, group: int) -> Targets:
+        values, year, older = self.values, self.years[index], max(group, FIRST_POSTNEONATAL)
+        aim = Aim(
+            self.method,
+            values.at("wasting_prevalence", year)[sex, older],
+            self.kept[index, sex, older],
+            values.parameters,
+        )
+        if group < FIRST_POSTNEONATAL:
+            aim = evolve(
+                aim, method="given", rates=wasting_rates_of(self.solution.rates[index, sex, older : older + 1])[0]
+            )
+        return Targets(
+            wasting=aim,
+            incidence=values.at("incidence", year)[sex, group],
+            mortality=values.at("mortality", year)[sex, group],
+            stunting_cuts=cuts_of(values.at("stunting_prevalence", year)[sex, group]),
+        )
+
+    def _predict(self, cell: tuple[int, int, int], passage: Passage) -> None:
+        traffic = traffic_of(passage, np.ones(6))
+        moves = np.diag(traffic.exposure[:3], 1) + np.diag(traffic.exposure[3:], -1)
+        moves[:, Wasting.MILD] += traffic.cures
+        self.solution.years[cell] = passage.years @ states.IN_LEVEL
+        self.solution.moves[cell], self.solution.deaths[cell] = moves, traffic.deaths

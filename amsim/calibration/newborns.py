@@ -1,0 +1,162 @@
+"""Birth size in the calibration: who survives the first 28 days, and what they bring with them."""
+
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+from scipy.optimize import brentq
+from scipy.special import exprel, ndtr, ndtri
+
+from amsim.errors import NoSolutionError
+from amsim.inputs.draws import Values
+from amsim.inputs.weights import WIDTHS
+from amsim.labels import FIRST_POSTNEONATAL, SEXES, Array, Wasting
+from amsim.model.birth import LOW_BIRTH_WEIGHT, birth_size_risks, onset_risk
+from amsim.model.hazards import DIRECT_CAUSES
+from amsim.model.jit import entry
+from amsim.model.records import Record
+
+FEWEST_WEEKS = 20.0
+# Two Gauss points in each half of a cell, since the risk surface bends at the midpoint.
+_NODES = (np.array([0.25, 0.75])[:, None] + np.array([-0.25, 0.25]) / np.sqrt(3)).ravel()
+_QUANTILES = np.linspace(-5, 5, 81)
+PERCENTILES = np.concatenate([[0], ndtr(_QUANTILES), [1]])
+_VULNERABILITIES = np.linspace(-4, 4.4, 13)
+_RANKS = (np.arange(500) + 0.5) / 500
+
+
+@frozen(eq=False)
+class Newborns:
+    """One sex and year. A kind is a class of lifelong traits: low weight or not, by vulnerability."""
+
+    risk_scale: Array  # turns a neonatal group's average direct hazard into that of a baby with no risk
+    onset_risk: Array  # by kind
+    wasting: Array  # the share of all 28-day survivors, by kind and state
+    below: Array  # by kind, its share below each of PERCENTILES of stunting
+
+
+def cell_bounds(values: Values) -> Array:
+    bounds = np.array(values.pack.tables["birth_size"].labels)
+    bounds[:, 0] = np.maximum(bounds[:, 0], FEWEST_WEEKS)
+    return bounds
+
+
+def describe_births(holder: Array, rules: Record, values: Values, year: int, sex: int) -> Newborns:
+    """Fill one BIRTHS record, all but its share, and return what the cohort equations need."""
+    births, bounds, table = holder[0], cell_bounds(values), values.at("birth_size", year)[sex]
+    _set_distribution(births, bounds, table[0])
+    _set_risks(births, bounds, table[1:])
+    births.underweight_copula = _underweight_copula(births, rules, values.parameters)
+
+    weeks, grams = (bounds[:, [at]] + np.diff(bounds[:, at : at + 2]) * _NODES for at in (0, 2))
+    risks = np.empty((len(bounds), len(_NODES), len(_NODES), 2))
+    _risks_at(holder, weeks, grams, risks)
+    alive = np.broadcast_to(table[0][:, None, None], risks.shape[:3])
+    scales = np.ones(FIRST_POSTNEONATAL)
+    for group, mortality in enumerate(values.at("mortality", year)[sex, :FIRST_POSTNEONATAL]):
+        hazard = risks[..., group] * mortality[list(DIRECT_CAUSES)].sum() * WIDTHS[group]
+        scales[group] = _risk_scale(alive, risks[..., group], hazard)
+        alive = alive * np.exp(-scales[group] * hazard)
+
+    survivors = alive.sum(axis=1) / alive.sum()
+    low_share = survivors[grams <= LOW_BIRTH_WEIGHT].sum()
+    states = _birth_states(values.at("wasting_prevalence", year)[sex, FIRST_POSTNEONATAL], low_share, values, sex)
+    births.wasting_cuts = states[:, :0:-1].cumsum(axis=1)
+    return _kinds(births, rules, grams, survivors, states, scales)
+
+
+@entry
+def _risks_at(holder: Array, weeks: Array, grams: Array, risks: Array) -> None:
+    for cell, row, column in np.ndindex(risks.shape[:3]):
+        early, late = birth_size_risks(holder[0], weeks[cell, row], grams[cell, column])
+        risks[cell, row, column, 0], risks[cell, row, column, 1] = early, late
+
+
+def _put(knots: Array, given: Any, unused: float = np.inf) -> None:
+    knots[:] = unused
+    knots[: len(given)] = given
+
+
+def _set_distribution(births: Record, bounds: Array, shares: Array) -> None:
+    births.cell_bounds[: len(bounds)] = bounds
+    _put(births.cell_cuts, shares.cumsum()[:-1])
+    edges = np.unique(bounds[:, 2:])
+    _put(births.rank_grams, edges)
+    _put(births.rank, np.clip((edges[:, None] - bounds[:, 2]) / (bounds[:, 3] - bounds[:, 2]), 0, 1) @ shares, unused=1)
+
+
+def _set_risks(births: Record, bounds: Array, risks: Array) -> None:
+    """A full grid of midpoints. Where a gestation has no cell of some weight, its nearest weight's risk holds."""
+    weeks, grams = bounds[:, :2].mean(axis=1), bounds[:, 2:].mean(axis=1)
+    rows, columns = np.unique(weeks), np.unique(grams)
+    _put(births.risk_weeks, rows)
+    _put(births.risk_grams, columns)
+    for row, gestation in enumerate(rows):
+        cells = np.flatnonzero(weeks == gestation)
+        cells = cells[grams[cells].argsort()]
+        for group, risk in enumerate(risks):
+            births.log_risk[row, : len(columns), group] = np.interp(columns, grams[cells], np.log(risk[cells]))
+
+
+def _underweight_copula(births: Record, rules: Record, parameters: dict[str, float]) -> float:
+    share, wanted = parameters["mother.underweight_share"], parameters["mother.underweight_grams"]
+    if not 1e-4 < share < 1 - 1e-4:
+        return 0.0
+    used = np.isfinite(births.rank_grams)
+    grams, quantiles = np.interp(_RANKS, births.rank[used], births.rank_grams[used]), ndtri(_RANKS)
+
+    def gap(copula: float) -> float:
+        chance = ndtr((rules.underweight_quantile - copula * quantiles) / np.sqrt(1 - copula**2))
+        return float(grams @ chance / chance.sum() - grams @ (1 - chance) / (1 - chance).sum() - wanted)
+
+    if gap(-0.99) * gap(0.99) > 0:
+        raise NoSolutionError(
+            "mother.underweight_grams is wider than the weights in birth_size allow. Make it smaller."
+        )
+    return float(brentq(gap, -0.99, 0.99, xtol=1e-7))
+
+
+def _risk_scale(alive: Array, risk: Array, hazard: Array) -> float:
+    """The scale at which risk averages 1 over the time lived, in which the frailest count least as they die first."""
+
+    def gap(log_scale: float) -> float:
+        time = alive * exprel(-np.exp(log_scale) * hazard)
+        return float(log_scale + np.log((time * risk).sum() / time.sum()))
+
+    return float(np.exp(brentq(gap, -np.log(risk.max()) - 1, -np.log(risk.min()) + 1, xtol=1e-9)))
+
+
+def _birth_states(prevalence: Array, low_share: float, values: Values, sex: int) -> Array:
+    """Chances of each wasting state, for a heavier baby and for one of low weight."""
+    ratio = values.parameters["wasting.low_birth_weight_rr"]
+    wasted = np.outer([1, ratio], prevalence[Wasting.MAM :]) / max(ratio * low_share + 1 - low_share, 1e-12)
+    left = 1 - wasted.sum(axis=1, keepdims=True)
+    if left.min() < 0:
+        raise NoSolutionError(
+            f"{SEXES[sex]}, at birth: wasting.low_birth_weight_rr ({ratio:.3g}) times the 1-5_months prevalence of "
+            "wasting would make more than all babies of one size wasted. Lower either."
+        )
+    return np.hstack([left * prevalence[: Wasting.MAM] / prevalence[: Wasting.MAM].sum(), wasted])
+
+
+def _kinds(births: Record, rules: Record, grams: Array, survivors: Array, states: Array, scales: Array) -> Newborns:
+    weights, where = np.unique(grams, return_inverse=True)
+    shares = np.bincount(where.ravel(), survivors.ravel())
+    used = np.isfinite(births.rank_grams)
+    size = ndtri(np.interp(weights, births.rank_grams[used], births.rank[used]).clip(1e-12, 1 - 1e-12))
+    copula = rules.stunting_copula
+    bands = np.diff(ndtr((_QUANTILES - copula * size[:, None]) / np.sqrt(1 - copula**2)), prepend=0, append=1)
+    low = weights <= LOW_BIRTH_WEIGHT
+    joint = np.stack([(shares * ~low) @ bands, (shares * low) @ bands])
+
+    nodes, copula = _VULNERABILITIES if rules.vulnerability_spread > 0 else np.zeros(1), rules.vulnerability_copula
+    shortness = -(np.append(_QUANTILES[0], _QUANTILES) + np.append(_QUANTILES, _QUANTILES[-1])) / 2
+    density = np.exp(-((nodes[:, None] - copula * shortness) ** 2) / (2 * (1 - copula**2)))
+    kinds = (joint[:, None] * density / density.sum(axis=0)).reshape(-1, joint.shape[1]) + 1e-300
+    total = kinds.sum(axis=1, keepdims=True)
+    return Newborns(
+        risk_scale=scales,
+        onset_risk=np.array([onset_risk(rules, is_low, node) for is_low in (False, True) for node in nodes]),
+        wasting=total * np.repeat(states, len(nodes), axis=0),
+        below=np.hstack([np.zeros_like(total), kinds.cumsum(axis=1) / total]),
+    )

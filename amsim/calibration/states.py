@@ -1,0 +1,89 @@
+"""The states of the cohort equations, wasting by treatment by infections, and where each hazard leads."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from amsim.labels import INFECTION_COUNT, STATE_OF_LEVEL, Array, Level, Treatment, Wasting
+from amsim.model.records import FIRST_INFECTION, Event, Record
+from amsim.model.wasting import destination
+
+# A child who does not respond goes on exactly as an untreated one, so here it is one.
+_CARE = (Treatment.UNTREATED, Treatment.WAITING, Treatment.RESPONDING)
+_CONDITIONS = [(level, care) for level in Level for care in (_CARE if level >= Level.MAM_BETTER else _CARE[:1])]
+ILLNESSES = 2**INFECTION_COUNT
+
+STATES = np.array([(level, care, illness) for level, care in _CONDITIONS for illness in range(ILLNESSES)])
+LEVEL, CARE, ILLNESS = STATES.T
+STATE = np.array(STATE_OF_LEVEL)[LEVEL]
+ILL = (ILLNESS[:, None] >> np.arange(INFECTION_COUNT)) & 1
+IN_LEVEL, IN_STATE = np.eye(len(Level))[LEVEL], np.eye(len(Wasting))[STATE]
+MOVE = np.dtype([("origin", "u4"), ("event", "u4"), ("target", "u4"), ("chance", "f8")], align=True)
+
+Outcomes = dict[int, float]  # chances by index into _CONDITIONS
+
+
+def _enrolled(rules: Record, level: Level) -> Outcomes:
+    efficacy = rules.efficacy[int(level == Level.SAM), 0]
+    responding, untreated = (_CONDITIONS.index((level, care)) for care in (Treatment.RESPONDING, Treatment.UNTREATED))
+    return {responding: efficacy, untreated: 1 - efficacy}
+
+
+def _offered(rules: Record, level: Level, treating: bool) -> Outcomes:
+    outcomes: Outcomes = defaultdict(float, {_CONDITIONS.index((level, Treatment.UNTREATED)): 1.0})
+    if treating and level >= Level.MAM_BETTER:
+        programme = int(level == Level.SAM)
+        coverage, at_once = rules.coverage[programme, 0], math.isinf(rules.enrol_rate[programme])
+        outcomes[_CONDITIONS.index((level, Treatment.UNTREATED))] -= coverage
+        with_access = _enrolled(rules, level) if at_once else {_CONDITIONS.index((level, Treatment.WAITING)): 1.0}
+        for condition, chance in with_access.items():
+            outcomes[condition] += coverage * chance
+    return outcomes
+
+
+def _entered(rules: Record, state: int, treating: bool) -> Outcomes:
+    levels = {Level(STATE_OF_LEVEL.index(state)): 1.0}
+    if state == Wasting.MAM:
+        levels = {Level.MAM_BETTER: 1 - rules.worse_share, Level.MAM_WORSE: rules.worse_share}
+    return {
+        at: share * chance for level, share in levels.items() for at, chance in _offered(rules, level, treating).items()
+    }
+
+
+def _matrix(rows: list[Outcomes]) -> Array:
+    matrix = np.zeros((len(rows), len(_CONDITIONS)))
+    for index, outcomes in enumerate(rows):
+        matrix[index, list(outcomes)] = list(outcomes.values())
+    return np.kron(matrix, np.eye(ILLNESSES))
+
+
+def at_birth(rules: Record) -> Array:
+    """From a newborn's wasting state to the states here."""
+    return _matrix([_entered(rules, state, treating=False) for state in Wasting])[::ILLNESSES]
+
+
+def at_six_months(rules: Record) -> Array:
+    """From each state to the states after episodes in progress are offered treatment."""
+    return _matrix([_offered(rules, level, treating=True) for level, _ in _CONDITIONS])
+
+
+def moves(rules: Record, treating: bool) -> Array:
+    """Each hazard of each state, with a state that it can lead to and the chance that it does."""
+    listed = []
+    for condition, (level, care) in enumerate(_CONDITIONS):
+        if care != Treatment.UNTREATED and not treating:
+            continue
+        state = STATE_OF_LEVEL[level]
+        events = [Event.WORSEN if state < Wasting.SAM else Event.GIVEN_CURE, *([Event.RECOVER] if state else [])]
+        outcomes = {event: _entered(rules, destination(state, care, event), treating) for event in events}
+        if care == Treatment.WAITING and math.isfinite(rules.enrol_rate[int(level == Level.SAM)]):
+            outcomes[Event.ENROL] = _enrolled(rules, level)
+        for illness in range(ILLNESSES):
+            origin = condition * ILLNESSES + illness
+            listed += [(origin, FIRST_INFECTION + bit, origin ^ (1 << bit), 1.0) for bit in range(INFECTION_COUNT)]
+            for event, targets in outcomes.items():
+                listed += [
+                    (origin, event, at * ILLNESSES + illness, chance) for at, chance in targets.items() if chance
+                ]
+    return np.array(listed, MOVE)

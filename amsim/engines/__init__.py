@@ -1,0 +1,1 @@
+"""Three ways to move time through the one model."""

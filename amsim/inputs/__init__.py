@@ -1,0 +1,1 @@
+"""Scenario files, tables and draws: all parsing and checking, into frozen classes."""

@@ -1,0 +1,131 @@
+"""Finding the table in a sheet: its header under any title, its rows above any footer, and one location's rows."""
+
+import re
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+
+from attrs import evolve, frozen
+
+from amsim.errors import InputError, refuse, suggest
+from amsim.inputs.numbers import NumberStyle, looks_numeric
+from amsim.inputs.sheets import Sheet
+from amsim.inputs.text import key_of
+
+_HEADER_WITHIN = 50
+_DRAW = re.compile(r"draw_?(\d{1,9})")
+_PLACE_CODES = ("location_id", "iso_code", "iso3")
+
+
+@frozen
+class Grid:
+    source: str
+    delimiter: str
+    headers: list[str]  # as keys
+    columns: dict[str, int]  # by standard name
+    draws: list[int]  # the draw columns in numeric order
+    rows: list[tuple[int, list[str]]]
+    problems: list[str]
+
+    def cell(self, row: list[str], column: str) -> str:
+        return row[self.columns[column]] if column in self.columns else ""
+
+    def header_of(self, column: str) -> str:
+        return self.headers[self.columns[column]] if column in self.columns else ""
+
+    def number_style(self, columns: Collection[str]) -> NumberStyle:
+        places = [self.columns[name] for name in columns if name in self.columns] + self.draws[:20]
+        return NumberStyle.of((row[place] for _, row in self.rows for place in places), self.delimiter)
+
+
+def _columns(headers: list[str], spellings: Mapping[str, str]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for spelling, name in spellings.items():
+        if spelling in headers:
+            found.setdefault(name, headers.index(spelling))
+    return found
+
+
+def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[str], numeric: Collection[str]) -> Grid:
+    """Draw columns stand in for the first of the `numeric` columns, which is also how a data row is known."""
+    candidates = [[key_of(cell) for cell in row] for _, row in sheet.rows[:_HEADER_WITHIN]]
+    if not candidates:
+        raise InputError(f"{sheet.source} is empty. It needs the columns {', '.join(required)}.")
+    top = max(range(len(candidates)), key=lambda index: len(_columns(candidates[index], spellings)))
+    line, headers = sheet.rows[top][0], candidates[top]
+    columns = _columns(headers, spellings)
+    numbered = sorted((int(draw[1]), place) for place, name in enumerate(headers) if (draw := _DRAW.fullmatch(name)))
+    draws = [place for _, place in numbered]
+
+    present = set(columns) | ({next(iter(numeric))} if draws else set())
+    problems = [f"row {line}: there is no column '{name}'. Add it." for name in required if name not in present]
+    for place, name in enumerate(headers):
+        if name in headers[:place] and (name in spellings or _DRAW.fullmatch(name)):
+            problems.append(f"row {line}: there are two columns '{name}'. Remove one.")
+        absent = set(spellings.values()) - present
+        if name not in spellings and (near := get_close_matches(name, sorted(absent), n=1, cutoff=0.8)):
+            problems.append(f"row {line}: the column '{name}' is not known. Did you mean '{near[0]}'?")
+    refuse(sheet.source, problems)
+
+    grid = Grid(sheet.source, sheet.delimiter, headers, columns, draws, [], [])
+    values = [columns[name] for name in numeric if name in columns] + draws[:1]
+    labels = [place for name, place in columns.items() if name in required and name not in numeric]
+    return evolve(grid, rows=_data_rows(grid, sheet.rows[top + 1 :], values, labels))
+
+
+def _data_rows(
+    grid: Grid, rows: list[tuple[int, list[str]]], values: list[int], labels: list[int]
+) -> list[tuple[int, list[str]]]:
+    width = max(place for place, name in enumerate(grid.headers) if name) + 1
+    kept = []
+    for line, row in rows:
+        row = row + [""] * (width - len(row))
+        filled = [cell for cell in row if cell]
+        has_number = any(looks_numeric(row[place]) for place in values)
+        if filled[0].startswith("#") and filled[0].upper() != "#N/A":
+            continue
+        if not has_number and (_is_remark(filled) or [key_of(cell) for cell in row[:width]] == grid.headers[:width]):
+            continue
+        if re.fullmatch(r"(grand |sub)?totals?:?|sum", filled[0].lower()) and _only_a_total(row, values, labels):
+            continue
+        if any(row[max(width, len(grid.headers)) :]):
+            grid.problems.append(f"row {line}: it has more cells than the header. Quote any that holds a comma.")
+        else:
+            kept.append((line, row))
+    return kept
+
+
+def _is_remark(filled: list[str]) -> bool:
+    """A lone cell, or a sentence that its own commas have split."""
+    return len(filled) == 1 or bool(re.match(r"(?i)\*|(sources?|notes?|generated|exported)\b", filled[0]))
+
+
+def _only_a_total(row: list[str], values: list[int], labels: list[int]) -> bool:
+    return bool(labels) and not any(row[place] for place in labels if place and place not in values)
+
+
+def for_location(grid: Grid, location: str | None, remedy: str) -> Grid:
+    """One place's rows. A short name matches a formal one, as 'Ethiopia' does 'Federal ... Republic of Ethiopia'."""
+    if "location" not in grid.columns:
+        return grid
+    codes = [grid.headers.index(name) for name in _PLACE_CODES if name in grid.headers]
+    places: dict[str, set[str]] = {}
+    for _, row in grid.rows:
+        places.setdefault(grid.cell(row, "location"), set()).update(row[code].lower() for code in codes)
+    if location is None:
+        if len({key_of(name) for name in places}) > 1:
+            raise InputError(f"{grid.source} holds {len(places)} locations, such as {next(iter(places))}. {remedy}")
+        return grid
+    wanted = key_of(location)
+    found = [name for name, its_codes in places.items() if wanted == key_of(name) or wanted in its_codes]
+    found = found or [name for name in places if re.search(f"_of_(the_)?{wanted}$|^{wanted}_.*_of$", key_of(name))]
+    if len({key_of(name) for name in found}) != 1:
+        advice = f"Choose one of: {'; '.join(found)}." if found else _nearest_place(wanted, places)
+        raise InputError(f"{grid.source} has {'several locations' if found else 'no location'} '{location}'. {advice}")
+    return evolve(grid, rows=[(line, row) for line, row in grid.rows if grid.cell(row, "location") in found])
+
+
+def _nearest_place(wanted: str, places: Collection[str]) -> str:
+    holding = [name for name in places if wanted in key_of(name)]
+    if holding:
+        return f"Did you mean {' or '.join(repr(name) for name in holding[:5])}?"
+    return suggest(wanted.replace("_", " ").title(), sorted(name.title() for name in places))

@@ -1,0 +1,55 @@
+"""A data pack in memory: its tables, its parameters and where they came from."""
+
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from amsim.labels import Array
+
+
+@frozen
+class Parameter:
+    value: float
+    lower: float  # equal to the value where it is held fixed
+    upper: float
+    distribution: str
+    unit: str
+    basis: str
+    source: str
+
+
+@frozen(eq=False)
+class Table:
+    """Figures by year, sex, age group and label.
+
+    `births` and `life_expectancy` use only the first age group. `birth_size` uses the first three for its share and its
+    two risks, and has cells for labels. A table with no trend has one year, 0.
+    """
+
+    labels: tuple[Any, ...]
+    years: tuple[int, ...]
+    value: Array
+    lower: Array
+    upper: Array
+    columns: Array | None = None  # a file's own draws, on one more axis; NaN for labels that it does not give
+    origins: dict[Any, tuple[str, str]] = field(factory=dict)  # each label's basis and source
+    aliases: dict[str, Any] = field(factory=dict)  # a birth-size cell by its category
+
+    def at(self, figures: Array, year: int) -> Array:
+        """Figures shaped like this table's, in one year: on a line between the years given, and level beyond them."""
+        position = float(np.interp(year, self.years, range(len(self.years))))
+        before = int(position)
+        if position == before:
+            return figures[before]
+        return figures[before] + (position - before) * (figures[before + 1] - figures[before])
+
+
+@frozen(eq=False)
+class Pack:
+    name: str
+    tables: dict[str, Table]
+    parameters: dict[str, Parameter]
+    files: dict[str, tuple[str, str]]  # each table's file and its SHA-256
+    notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
+    replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a scenario gives another

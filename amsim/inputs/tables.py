@@ -1,0 +1,156 @@
+"""The one reader of tables by sex, age group and label."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from amsim.errors import InputError, refuse
+from amsim.inputs import weights
+from amsim.inputs.grid import Grid
+from amsim.inputs.pack import Table
+from amsim.inputs.patterns import rake, spread
+from amsim.inputs.rows import Entry, entries_of, grid_of
+from amsim.inputs.schema import COUNT, PROPORTION, RATIO, Schema
+from amsim.inputs.sheets import Sheet
+from amsim.labels import AGE_GROUPS, SEXES, TRANSITIONS, WASTING, Array
+
+SUM_TOLERANCE = 0.02  # rounding in a printed table; more than this is a slip
+_CELLS = (len(SEXES), len(AGE_GROUPS))
+
+
+def read_table(
+    sheet: Sheet, schema: Schema, known: Mapping[str, Table], location: str | None, notes: list[str]
+) -> Table:
+    """`known` is the pack that this table is to join, which lends its patterns and weights."""
+    grid = grid_of(sheet, schema, location)
+    entries = entries_of(grid, schema, notes)
+    if not entries and not grid.problems and schema.kind != RATIO:
+        raise InputError(f"{grid.source} has no rows for children under five. Add them under the header.")
+    refuse(grid.source, grid.problems)
+
+    labels = schema.labels or tuple(sorted({entry.label for entry in entries}))
+    dated = sorted({entry.year for entry in entries} - {0})
+    filler = _Filler(grid, schema, labels, known, notes)
+    years = dated or [0]
+    figures = np.stack([filler.fill([entry for entry in entries if entry.year in (0, year)], year) for year in years])
+    refuse(grid.source, grid.problems)
+    _bridge_years(figures, years)
+    origins = {entry.label: entry.origin for entry in entries}
+    origins |= {entry.label: entry.origin for entry in entries if entry.origin[0] == "assumed"}
+    origins |= filler.borrow(figures, years)
+    _check_whole(grid, schema, labels, figures[..., 0], years)
+    refuse(grid.source, grid.problems)
+    value, lower, upper = (figures[..., part] for part in range(3))
+    trend = tuple(years) if len(years) > 1 else (0,)
+    return Table(labels, trend, value, lower, upper, figures[..., 3:] if grid.draws else None, origins)
+
+
+class _Filler:
+    """Turns one year's entries into figures by sex, age group, label and part. A label with no entry stays NaN."""
+
+    def __init__(
+        self, grid: Grid, schema: Schema, labels: tuple[str, ...], known: Mapping[str, Table], notes: list[str]
+    ) -> None:
+        self.grid, self.schema, self.labels, self.known, self.notes = grid, schema, labels, known, notes
+
+    def _known(self, name: str, label: str, year: int, part: str = "value") -> Array:
+        table = self.known.get(name)
+        if table is None or label not in table.labels:
+            return np.ones(_CELLS)
+        return table.at(getattr(table, part), year)[..., table.labels.index(label)]
+
+    def _weights(self, label: str, year: int, mortality: Array | None = None) -> Array | None:
+        if self.schema.kind == COUNT:
+            return None
+        mortality = self._known("mortality", "all", year) if mortality is None else mortality
+        years = weights.person_years(self._known("births", "births", year)[:, 0], mortality)
+        if self.schema.name == "wasting_rates":
+            return years * self._known("wasting_prevalence", TRANSITIONS[label][0], year)
+        return years
+
+    def fill(self, entries: list[Entry], year: int) -> Array:
+        name = self.schema.name
+        own = {index: [entry for entry in entries if entry.label == label] for index, label in enumerate(self.labels)}
+        own = {index: its for index, its in own.items() if its}
+        patterns = np.zeros((*_CELLS, len(self.labels)))
+        for index, label in enumerate(self.labels):
+            patterns[..., index] = self._known(name, label, year)
+        if self.schema.kind == PROPORTION:
+            figures = rake(self.grid, own, patterns, np.asarray(self._weights("", year)), self.notes)
+        else:
+            figures = np.full((*patterns.shape, 3 + len(self.grid.draws)), np.nan)
+            mortality = self._own_mortality(own, patterns, year)
+            for index, its in own.items():
+                shares = self._weights(self.labels[index], year, mortality)
+                figures[:, :, index] = spread(self.grid, its, patterns[..., index], shares, self.notes)
+        for index, label in enumerate(self.labels):
+            if index in own or self.schema.kind == PROPORTION:
+                self._complete(figures[:, :, index], label, year)
+        return figures
+
+    def _own_mortality(self, own: dict[int, list[Entry]], patterns: Array, year: int) -> Array | None:
+        """A coarse all-cause rate changes the very life table that weighs it, so the two are settled together."""
+        mortality = None
+        for _ in range(8 if self.schema.name == "mortality" and 0 in own else 0):
+            shares = self._weights("all", year, mortality)
+            mortality = np.nan_to_num(spread(self.grid, own[0], patterns[..., 0], shares, self.notes)[..., 0])
+        return mortality
+
+    def _complete(self, figures: Array, label: str, year: int) -> None:
+        empty = np.isnan(figures[..., 0])
+        figures[empty] = 1.0 if self.schema.kind == RATIO else 0.0
+        if self.schema.kind != RATIO:
+            for sex, group in np.argwhere(empty & self.schema.ages_of(label)):
+                cell = SEXES[sex] if self.schema.kind == COUNT else _cell_name(sex, group, year)
+                self.grid.problems.append(f"there is no row for {label}, {cell}. Add one.")
+
+    def borrow(self, figures: Array, years: list[int]) -> dict[str, tuple[str, str]]:
+        """Take labels that the file never names from the pack. Named causes move with the file's all-cause rate."""
+        name = self.schema.name
+        absent = [label for index, label in enumerate(self.labels) if np.isnan(figures[0, 0, 0, index, 0])]
+        follows = name == "mortality" and "all" not in absent
+        for label in absent:
+            for when, year in enumerate(years):
+                scale = figures[when, :, :, 0, 0] / np.maximum(self._known(name, "all", year), 1e-300) if follows else 1
+                for part, field in enumerate(("value", "lower", "upper")):
+                    figures[when, :, :, self.labels.index(label), part] = self._known(name, label, year, field) * scale
+        if absent:
+            how = ", scaled with the all-cause rate" if follows else ""
+            self.notes.append(f"{self.grid.source} has no rows for {', '.join(absent)}, so the pack's are used{how}.")
+        return dict.fromkeys(absent, ("borrowed", "the pack"))
+
+
+def _cell_name(sex: int, group: int, year: int) -> str:
+    return f"{SEXES[sex]}, {AGE_GROUPS[group]}{f', {year}' if year else ''}"
+
+
+def _bridge_years(figures: Array, years: list[int]) -> None:
+    """Give a label that has only some of the table's years the rest, on a line between its own."""
+    for index in range(figures.shape[3]):
+        own = figures[:, :, :, index]
+        has = ~np.isnan(own[:, 0, 0, 0])
+        if has.any() and not has.all():
+            given = own[has]
+            series = Table((), tuple(np.array(years)[has]), given, given, given)
+            own[:] = [series.at(given, year) for year in years]
+
+
+def _check_whole(grid: Grid, schema: Schema, labels: tuple[str, ...], values: Array, years: list[int]) -> None:
+    """Check what only the cells together can show."""
+    for when, sex, group in np.ndindex(values.shape[:3]):
+        cell, place = values[when, sex, group], _cell_name(sex, group, years[when])
+        used = any(schema.ages_of(label)[group] for label in labels)
+        if schema.kind == PROPORTION and used and abs(cell.sum() - 1) > SUM_TOLERANCE:
+            grid.problems.append(f"{place}: the categories sum to {cell.sum():.4g}. Make them sum to 1.")
+        elif schema.name == "wasting_prevalence" and used and not cell.all():
+            grid.problems.append(f"{place}: {WASTING[cell.argmin()]} is 0, which no rate can hold. Give a small share.")
+        elif schema.name == "mortality" and cell[1:].sum() > cell[0] * (1 + 1e-9):
+            grid.problems.append(
+                f"{place}: the named causes, {cell[1:].sum():.4g}, exceed all, {cell[0]:.4g}. Correct them."
+            )
+        elif schema.kind == COUNT and used and not cell.all():
+            grid.problems.append(f"{SEXES[sex]} births are 0. Give the live births in a year.")
+    for label in labels:
+        for half, other in ((".mam_better.", ".mam_worse."), (".mam_worse.", ".mam_better.")):
+            if half in label and label.replace(half, other) not in labels:
+                grid.problems.append(f"{label} has no {other.strip('.')} beside it. Give both, or mam alone.")

@@ -1,0 +1,1 @@
+"""The life of one child, stated once for every engine and for calibration."""

@@ -1,0 +1,48 @@
+"""Observing episodes of acute malnutrition: unbroken spells in MAM or SAM, from a case to a cure.
+
+A share "within so long" counts only starts that the window and the fifth birthday leave that long to follow.
+"""
+
+from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Treatment, Wasting
+from amsim.model.jit import rule
+from amsim.model.records import Record
+
+RECOVERY_DAYS = (30, 60, 90, 180)
+RELAPSE_MONTHS = (6, 12)
+MOST_EPISODES = 6  # the last count is "this many or more"
+
+
+@rule
+def _followed(rules: Record, child: Record, since: float, years: float) -> bool:
+    return since >= 0 and since + years <= min(rules.end, child.born + EXIT_AGE)
+
+
+@rule
+def record_episode_change(rules: Record, cell: Record, child: Record, state: int) -> None:
+    """Note the start or the cure of an episode, if the move to `state` is one."""
+    starts = state == Wasting.MAM and child.wasting == Wasting.MILD
+    if not starts and not (state == Wasting.MILD and child.wasting >= Wasting.MAM):
+        return
+    if starts:
+        child.episode_start = child.now
+        child.episodes += 1
+    else:
+        child.cured_at = child.now
+        child.cured_by_treatment = child.treatment == Treatment.RESPONDING
+
+    for index, days in enumerate(RECOVERY_DAYS):
+        years = days / DAYS_PER_YEAR
+        if _followed(rules, child, child.episode_start, years):
+            cell.episodes_followed[index] += starts
+            cell.episodes_cured[index] += not starts and child.now - child.episode_start <= years
+    treated = int(child.cured_by_treatment)
+    for index, months in enumerate(RELAPSE_MONTHS):
+        if _followed(rules, child, child.cured_at, months / 12):
+            cell.cures_followed[treated, index] += not starts
+            cell.relapses[treated, index] += starts and child.now - child.cured_at <= months / 12
+
+
+@rule
+def record_fifth_birthday(cell: Record, child: Record) -> None:
+    cell.leavers[min(child.episodes, MOST_EPISODES)] += 1
+    cell.leavers_episodes += child.episodes
