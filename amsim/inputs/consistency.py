@@ -32,6 +32,9 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     for name, multipliers in attrs.asdict(scenario.seasons).items():
         if multipliers and not any(multipliers):
             yield f"seasons.{name} is 0 in every month. Make at least one above 0."
+    terms = scenario.settings.get("economics", {})
+    if terms.get("effect", "dalys") != "dalys" and "thresholds" not in terms:
+        yield f"the default economics.thresholds are USD per DALY. Give your own for {terms['effect']}, as in [50_000]."
     grouped = [name for members in scenario.groups.values() for name in members]
     for name in dict.fromkeys(name for name in grouped if grouped.count(name) > 1):
         yield f"groups has {name} more than once. Keep it in one group."

@@ -35,8 +35,8 @@ def read_table(
     figures = np.stack([filler.fill([entry for entry in entries if entry.year in (0, year)], year) for year in years])
     refuse(grid.source, grid.problems)
     _bridge_years(figures, years)
-    origins = {entry.label: entry.origin for entry in entries}
-    origins |= {entry.label: entry.origin for entry in entries if entry.origin[0] == "assumed"}
+    origins = {entry.label: entry.origin for entry in sorted(entries, key=lambda entry: entry.figure[0])}
+    origins |= {entry.label: entry.origin for entry in entries if entry.origin[0] == "assumed" and entry.figure[0]}
     origins |= filler.borrow(figures, years)
     _check_whole(grid, schema, labels, figures[..., 0], years)
     refuse(grid.source, grid.problems)

@@ -37,16 +37,20 @@ def start_life(model: Model, registry: Array, child: Record, number: int) -> Non
     along = uniform(child_key(rules.seed, 0, number), Trait.BIRTH_DATE, 0)
     child.born = child.now = along * (rules.end + EXIT_AGE) - EXIT_AGE
     _find_period(model, child)
-    period = model.calendar[child.period]
-
     # In a year with fewer births than the most, some numbers are not born at all.
-    girls, boys = model.births[period.year, 0].share, model.births[period.year, 1].share
-    sex = trait(child, Trait.SEX)
-    if sex >= girls + boys:
-        return
-    child.alive, child.sex = True, sex >= girls
+    year, sex = model.calendar[child.period].year, trait(child, Trait.SEX)
+    girls, boys = model.births[year, 0].share, model.births[year, 1].share
+    if sex < girls + boys:
+        begin_life(model, registry, child, int(sex >= girls))
+
+
+@rule
+def begin_life(model: Model, registry: Array, child: Record, sex: int) -> None:
+    """Give a record that has its key and its date of birth everything else."""
+    child.alive, child.sex, child.now = True, sex, child.born
     child.episode_start = child.cured_at = -math.inf
-    cell = cell_of(model, registry, child)
+    _find_period(model, child)
+    rules, period, cell = model.rules[0], model.calendar[child.period], cell_of(model, registry, child)
     assign_coverage(rules, period, child)
     state = be_born(rules, model.births[period.year, child.sex], cell, child)
     wind_all(child)

@@ -1,0 +1,6 @@
+"""`python -m amsim`."""
+
+from amsim.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Observers, summaries, validation, economics and comparison: functions from counts and tables to tables."""

@@ -1,0 +1,161 @@
+"""What a baseline should show: its inputs where the method keeps or aims at them, and otherwise its prediction."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amsim.calibration.methods import KEEPING_RECOVERY
+from amsim.calibration.newborns import cell_bounds
+from amsim.calibration.risks import feeding_shares
+from amsim.calibration.timeline import rate_years, season_table
+from amsim.calibration.world import World
+from amsim.analysis.statistics import ratio
+from amsim.inputs.scenario import Scenario
+from amsim.inputs.weights import WIDTHS
+from amsim.labels import (
+    AGE_EDGES,
+    CAUSES,
+    DAYS_PER_YEAR,
+    EFFECTS,
+    FEEDING_BY_AGE,
+    FIRST_POSTNEONATAL,
+    INFECTIONS,
+    LEVELS,
+    NEONATAL_END,
+    RATE_NAMES,
+    STATE_OF_LEVEL,
+    STUNTING,
+    TRANSITIONS,
+    WASTING,
+    Array,
+    Level,
+    Wasting,
+)
+from amsim.model.birth import LOW_BIRTH_WEIGHT
+from amsim.model.registry import PRETERM_WEEKS
+
+INPUT, PREDICTION, INFORMATION = "input", "prediction", "information"
+_OLDER = np.arange(len(WIDTHS)) >= FIRST_POSTNEONATAL
+_KEPT = {"incidence": RATE_NAMES[:3], "duration": RATE_NAMES[3:4], "given": RATE_NAMES[3:4], KEEPING_RECOVERY: ()}
+
+
+class Expected(NamedTuple):
+    check: str
+    label: str
+    held_to: str
+    value: Any  # by sex and age group, or what broadcasts to that
+    ages: Any = True  # the age groups that it speaks of
+
+
+def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expected]:
+    values, index = world.values, max(year - rate_years(scenario)[0], 0) if len(rate_years(scenario)) > 1 else 0
+    yield from _wasting(world, year, index)
+    for at, name in enumerate(STUNTING):
+        yield Expected("stunting_prevalence", name, INPUT, values.at("stunting_prevalence", year)[..., at], _OLDER)
+    for rank, share in enumerate(np.moveaxis(feeding_shares(values, year), -1, 0)):
+        ages = np.array([len(names) > max(rank, 1) for names in FEEDING_BY_AGE])
+        yield Expected("breastfeeding_prevalence", str(rank), INPUT, share, ages)
+    for at, cause in enumerate(INFECTIONS):
+        yield Expected("incidence", cause, INPUT, values.at("incidence", year)[..., at])
+    mortality = values.at("mortality", year)
+    for at, cause in enumerate(CAUSES):
+        yield Expected("mortality", cause, INPUT, mortality[..., at])
+    for name in ("all", "all_counted"):
+        yield Expected("mortality", name, INPUT, mortality.sum(axis=-1))
+    yield from _relative_risks(scenario, world, index)
+    yield from _births(world, year)
+    for name in ("mean_height_for_age", "mean_weight_for_height", "wasting_stunting_correlation"):
+        yield Expected("growth", name, INFORMATION, np.nan, _OLDER)
+
+
+def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
+    values, method, solution = world.values, world.method, world.solution
+    worse, start = (
+        values.parameters["wasting.worse_mam_share"],
+        values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR,
+    )
+    moving = _OLDER & (np.array(AGE_EDGES[1:]) - start >= WIDTHS / 2)
+    aimed = moving & (method != "given")
+
+    def either(check: str, label: str, given: Any, predicted: Array, kept: Any) -> Iterator[Expected]:
+        yield Expected(check, label, INPUT, given, _OLDER & kept)
+        yield Expected(check, label, PREDICTION, predicted, _OLDER & ~np.asarray(kept))
+        yield Expected(check, label, INFORMATION, given, _OLDER & ~np.asarray(kept))
+
+    levels = solution.years[index]
+    years, prevalence = levels @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)], values.at("wasting_prevalence", year)
+    for at, name in enumerate(WASTING):
+        yield from either(
+            "wasting_prevalence", name, prevalence[..., at], ratio(years[..., at], years.sum(axis=-1)), aimed
+        )
+    for level, share in ((Level.MAM_BETTER, 1 - worse), (Level.MAM_WORSE, worse)):
+        predicted = ratio(levels[..., level], years.sum(axis=-1))
+        yield from either("wasting_prevalence", LEVELS[level], prevalence[..., Wasting.MAM] * share, predicted, aimed)
+
+    moves, rates = solution.moves[index], values.at("wasting_rates", year)
+    for at, (name, (origin, target)) in enumerate(TRANSITIONS.items()):
+        predicted = ratio(moves[..., WASTING.index(origin), WASTING.index(target)], years[..., WASTING.index(origin)])
+        # Feedback and treatment come on top of given rates, so one is held as it stands only where they add nothing.
+        unchanged = method == "given" and np.isclose(predicted, rates[..., at], rtol=1e-6).all(axis=0)
+        yield from either(
+            "wasting_rates", name, rates[..., at], predicted, (moving & (name in _KEPT[method])) | unchanged
+        )
+    days = ratio(years, moves.sum(axis=-1) + solution.deaths[index]) * DAYS_PER_YEAR
+    for state in (Wasting.MAM, Wasting.SAM):
+        given = values.parameters[f"wasting.{WASTING[state]}_episode_days"]
+        for each in either("episode_days", WASTING[state], given, days[..., state], method == "duration"):
+            yield each._replace(ages=each.ages & moving)
+
+
+def _relative_risks(scenario: Scenario, world: World, index: int) -> Iterator[Expected]:
+    rates, parameters = world.rates[index], world.values.parameters
+    worse, levels = parameters["wasting.worse_mam_share"], rates["wasting_rr"]
+    mam = (1 - worse) * levels[:, :, Level.MAM_BETTER] + worse * levels[:, :, Level.MAM_WORSE]
+    wasting = np.stack([levels[:, :, Level.NONE], levels[:, :, Level.MILD], mam, levels[:, :, Level.SAM]], axis=2)
+    risks = {
+        "wasting": (wasting, WASTING),
+        "stunting": (rates["stunting_rr"], STUNTING),
+        "breastfeeding": (rates["feeding_rr"], "0123"),
+    }
+    acting = np.array(AGE_EDGES[:-1]) >= parameters["wasting.start_age_days"] / DAYS_PER_YEAR
+    seasonal = np.ptp(season_table(scenario), axis=0) > 0
+    for risk, (table, categories) in risks.items():
+        for at, effect, cause in np.ndindex(table.shape[2:]):
+            value = table[:, :, at, effect, cause] / table[:, :, 0, effect, cause]
+            ages = (value != 1).any(axis=0) & (acting | (risk != "wasting")) & (_OLDER | (effect == 0))
+            # Where an infection has a season, the month confounds its ratio by wasting, and tables do not keep months.
+            held_to = INFORMATION if risk == "wasting" and effect == 0 and seasonal[cause] else INPUT
+            if at:
+                yield Expected(
+                    "relative_risks",
+                    f"{risk}.{categories[at]}.{INFECTIONS[cause]}.{EFFECTS[effect]}",
+                    held_to,
+                    value,
+                    ages,
+                )
+
+
+def _births(world: World, year: int) -> Iterator[Expected]:
+    values, parameters = world.values, world.values.parameters
+    bounds, shares = cell_bounds(values), values.at("birth_size", year)[:, 0]
+    rates = values.at("mortality", year)[:, :FIRST_POSTNEONATAL].sum(axis=-1)
+    hazard = rates @ WIDTHS[:FIRST_POSTNEONATAL]
+
+    def below(limit: float, at: int) -> Array:
+        return shares @ np.clip((limit - bounds[:, at]) / (bounds[:, at + 1] - bounds[:, at]), 0, 1)
+
+    figures = {
+        "mean_birth_weight": shares @ bounds[:, 2:].mean(axis=1),
+        "low_birth_weight_share": below(LOW_BIRTH_WEIGHT, 2),
+        "preterm_share": below(PRETERM_WEEKS, 0),
+        "underweight_mother_share": parameters["mother.underweight_share"],
+        "underweight_mother_grams": parameters["mother.underweight_grams"],
+        "stunting_correlation": parameters["stunting.birth_weight_correlation"],
+        "low_birth_weight_wasting_rr": parameters["wasting.low_birth_weight_rr"],
+        "neonatal_mortality": -1000 * np.expm1(-hazard),
+    }
+    frozen = parameters["wasting.start_age_days"] / DAYS_PER_YEAR >= NEONATAL_END
+    for name, figure in figures.items():
+        held_to = INFORMATION if name == "low_birth_weight_wasting_rr" and not frozen else INPUT
+        yield Expected("births", name, held_to, np.reshape(figure, (-1, 1)), np.arange(len(WIDTHS)) == 0)

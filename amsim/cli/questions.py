@@ -1,0 +1,161 @@
+"""Commands that ask one further question of a scenario."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from amsim.cli.shared import PATH, answer, load_file, options, read_option
+from amsim.errors import InputError
+
+Count = int | None
+
+
+def _listed(name: str, text: str, low: float, high: float) -> list[float]:
+    from amsim.inputs import fields
+
+    return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("--child", default="0", metavar="N", help="The child's number: the same child as in a run.")
+@click.option("--story", metavar="NAME", help="Find the first child from there who is: saved, dies, cured or relapses.")
+@click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the life, above the same child's at baseline.")
+@options("seed", "set")
+def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settings: Any) -> None:
+    """Print one child's life under a scenario FILE, event by event."""
+    scenario = load_file(file, **settings)
+    from amsim.files import writing
+    from amsim.questions import narration, tracing
+    from amsim.report.style import rendered
+
+    if plot and (plot.exists() or plot.suffix.lower() not in (".png", ".svg", ".pdf")):
+        raise InputError(f"--plot {plot}: name a new file that ends in .png, .svg or .pdf.")
+    life = tracing.trace(scenario, child, story=story).run()
+    click.echo(f"{life}\n")
+    for row in life.history().itertuples():
+        click.echo(f"{row.date:%Y-%m-%d}  {narration.age_in_words(row.age_years):>11}  {row.description}")
+    if plot:
+        others = [life.under(scenario.baseline()).run()] if scenario.interventions else []
+        with writing(plot) as path:
+            path.write_bytes(rendered(life.plot(*others), plot.suffix[1:].lower()))
+
+
+@click.command()
+@click.argument("source", metavar="FILE_OR_RUN", type=PATH)
+@click.option("--steps", metavar="DAYS,...", help="Step sizes to try on a scenario file. Default: 0.5,1,4,28.")
+@click.option(
+    "--with", "theirs", type=PATH, metavar="DIR", help="Your own time-step results, to set against a run folder."
+)
+@options("children", "seed", "set", "workers", "out")
+def compare(
+    source: Path, steps: str | None, theirs: Path | None, out: Path | None, workers: Count, **settings: Any
+) -> None:
+    """Show what a fixed time step does to the results.
+
+    With a scenario file, run it at each step size and against the event model. With a run folder and --with, set
+    Vivarium's results beside it, per person-year.
+    """
+    from amsim.questions import comparing
+    from amsim.study.folder import read_folder
+
+    if theirs and (steps or any(settings.values())):
+        raise InputError("--with compares finished results, so it takes no --steps, --children, --seed or --set.")
+    if theirs:
+        return answer(lambda _: comparing.compare_with(read_folder(source), theirs), "compare", out, workers)
+    if source.is_dir():
+        raise InputError(f"{source} is a folder. Add --with DIR for your own results, or name a scenario file.")
+    sizes = _listed("--steps", steps or "0.5,1,4,28", 0.01, 366)
+    return answer(partial(comparing.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option(
+    "--levels", metavar="A,B,...", help="Coverages to try for each group, as in 0.5,0.9, instead of the file's."
+)
+@click.option(
+    "--budget", metavar="USD", help="Find the best package for this much more than baseline, over the whole run."
+)
+@click.option(
+    "--target", metavar="MEASURE=X", help="Find the cheapest package that gets there, as in sam_prevalence=0.01."
+)
+@options("children", "draws", "seed", "set", "workers", "scheduler", "out")
+def combinations(
+    file: Path,
+    levels: str | None,
+    budget: str | None,
+    target: str | None,
+    out: Path | None,
+    workers: Count,
+    scheduler: str | None,
+    **settings: Any,
+) -> None:
+    """Simulate every combination of the interventions in FILE, and say what to buy first."""
+    from amsim.inputs import fields
+    from amsim.questions import combining
+
+    aims: dict[str, Any] = {"levels": _listed("--levels", levels, 0, 1) if levels else ()}
+    if budget is not None:
+        aims["budget"] = read_option(
+            "--budget", budget, fields.whole(0, 10**15) if "," in budget else fields.number(0, 1e15)
+        )
+    if target is not None:
+        measure = read_option("--target", target.partition("=")[0], fields.choice(*combining.TARGETS))
+        most = 1 if measure in combining.SHARE_TARGETS else 1000
+        aims["target"] = (
+            measure,
+            read_option(f"--target {measure}=X: X", target.partition("=")[2], fields.number(0, most)),
+        )
+    answer(
+        partial(combining.combinations, load_file(file, **settings), **aims), "combinations", out, workers, scheduler
+    )
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("--vary", metavar="KEY=A,B,...", multiple=True, help="Try only these values of any key. Repeatable.")
+@options("children", "seed", "set", "workers", "scheduler", "out")
+def sensitivity(
+    file: Path,
+    vary: tuple[str, ...],
+    assignments: tuple[str, ...],
+    out: Path | None,
+    workers: Count,
+    scheduler: str | None,
+    **run: Any,
+) -> None:
+    """Change one input of FILE at a time, and draw a tornado chart.
+
+    Uncertain inputs go to their bounds; prices and assumed figures to half and to one and a half times.
+    """
+    from amsim.questions import sensitivity as question
+
+    varied = {}
+    for key, equals, values in (each.partition("=") for each in vary):
+        if not equals or not values:
+            raise InputError(f"--vary {key}: write KEY=A,B, such as parameters.sam_treatment.unit_cost=30,50,70.")
+        own = {name: value for name, value in run.items() if key != f"run.{name}"}
+        varied[key] = {value: load_file(file, (*assignments, f"{key}={value}"), **own) for value in values.split(",")}
+    answer(
+        partial(question.sensitivity, load_file(file, assignments, **run), varied),
+        "sensitivity",
+        out,
+        workers,
+        scheduler,
+    )
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("--target", required=True, metavar="SHARE", help="The share of MAM and SAM episodes to enrol, as in 0.7.")
+@options("children", "seed", "set", "workers", "scheduler", "out")
+def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
+    """Find the places and stock that the clinics of FILE need for a target coverage."""
+    from amsim.inputs import fields
+    from amsim.questions import capacity as question
+
+    share = read_option("--target", target, fields.number(0.001, 1))
+    answer(partial(question.capacity, load_file(file, **settings), share), "capacity", out, workers, scheduler)

@@ -1,0 +1,126 @@
+"""What the commands share: options, loading, progress and output."""
+
+from __future__ import annotations
+
+import glob
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from amsim.errors import InputError
+
+if TYPE_CHECKING:
+    from amsim.inputs.scenario import Scenario
+    from amsim.report.content import Answer
+    from amsim.study.schedule import Means
+
+PATH = click.Path(path_type=Path)
+_OPTIONS = {
+    "children": click.option(
+        "--children", metavar="N", help="Children to simulate; four times as many halves the error."
+    ),
+    "draws": click.option("--draws", metavar="N", help="Draws of the uncertain inputs, for 95% intervals."),
+    "seed": click.option("--seed", metavar="N", help="Another seed gives other children."),
+    "engine": click.option(
+        "--engine", metavar="NAME", help="simpy; compiled, for the same results much faster; or timestep."
+    ),
+    "set": click.option(
+        "--set",
+        "assignments",
+        metavar="KEY=VALUE",
+        multiple=True,
+        help="Change any key of the file, as in interventions.sqlns.coverage=0.5. Repeatable.",
+    ),
+    "workers": click.option("--workers", type=int, metavar="N", help="Processes to use. Results do not depend on it."),
+    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, as in tcp://HOST:8786."),
+    "out": click.option(
+        "--out", type=PATH, metavar="DIR", help="A new folder for the results. Default: one under runs/."
+    ),
+}
+
+
+def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for name in reversed(names):
+            command = _OPTIONS[name](command)
+        return command
+
+    return decorate
+
+
+def load_files(files: Sequence[Path], assignments: Sequence[str] = (), **run: Any) -> list[Scenario]:
+    from amsim.inputs.loading import load
+    from amsim.inputs.settings import parse_override
+
+    # Windows leaves patterns such as alt*.toml to the program.
+    paths = [path for file in files for path in ([file] if file.exists() else sorted(glob.glob(str(file))) or [file])]  # noqa: PTH207
+    return [load(path, dict(map(parse_override, assignments)), **run) for path in dict.fromkeys(paths)]
+
+
+def load_file(file: Path, assignments: Sequence[str] = (), **run: Any) -> Scenario:
+    first, *others = load_files([file], assignments, **run)
+    if others:
+        raise InputError(f"{file} names several files, and this command takes one.")
+    return first
+
+
+def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
+    try:
+        return reader(text)
+    except ValueError as error:
+        raise InputError(f"{name} {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+
+
+@contextmanager
+def computing(workers: int | None, scheduler: str | None) -> Iterator[Means]:
+    """With a progress bar on standard error: a live one on a terminal, and a line for each fifth elsewhere."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from amsim.study.schedule import Means
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, shown = bar.add_task("Simulating"), [-1]
+
+    def progress(done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            bar.update(task, completed=done, total=total)
+            bar.start()
+        elif shown != (fifths := [5 * done // total]):
+            shown[:] = fifths
+            click.echo(f"Simulating [{'#' * 4 * fifths[0]:.<20}] {done / total:.0%}", err=True)
+
+    try:
+        yield Means(workers, scheduler, progress)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def answer(
+    ask: Callable[[Means], Answer], name: str, out: Path | None, workers: int | None, scheduler: str | None = None
+) -> None:
+    """Ask a question, print its answer, and keep its tables, pictures and page in a new folder."""
+    from amsim.files import require_empty, write_text, writing
+    from amsim.report.page import page
+    from amsim.report.style import rendered
+    from amsim.report.terminal import as_text
+    from amsim.study.folder import new_folder_name, write_table
+
+    if out:
+        require_empty(out)
+    with computing(workers, scheduler) as means:
+        found = ask(means)
+    click.echo(as_text(found.sections))
+    folder = out or new_folder_name(name)
+    for title, table in found.tables.items():
+        write_table(folder / f"{title}.csv", table)
+    for title, draw in (pair for section in found.sections for pair in section.figures.items()):
+        with writing(folder / f"{title}.png") as path:
+            path.write_bytes(rendered(draw(), "png"))
+    write_text(folder / "report.html", page(found.title, found.sections))
+    click.echo(f"\nSaved in {folder}. Open report.html there.")

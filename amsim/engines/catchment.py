@@ -1,0 +1,96 @@
+"""The children who share one clinic, in one SimPy environment."""
+
+import math
+
+import numpy as np
+import simpy
+
+from amsim.engines.clinic import Clinic
+from amsim.engines.process import Child, Story, conceive, new_environment
+from amsim.inputs.scenario import Clinics
+from amsim.labels import DAYS_PER_YEAR, Array, Treatment
+from amsim.model import life
+from amsim.model.jit import entry
+from amsim.model.records import Model
+from amsim.model.treatment import enrol, programme_of
+
+_MARGIN = 1e-9  # SimPy does not fire an event that is due exactly when a run ends
+
+
+class Patient:
+    """A child who may have to queue. It goes on living meanwhile, and leaves the clinic when its episode ends."""
+
+    def __init__(self, env: simpy.Environment, child: Child, clinic: Clinic) -> None:
+        self.env, self.child, self.clinic = env, child, clinic
+        self.visit: simpy.Process | None = None
+        self.last_event = self.queued_at = env.now
+        self.process = env.process(self.live())
+
+    def live(self) -> Story:
+        env, child, record = self.env, self.child, self.child.record
+        yield env.timeout(record.now - env.now)
+        while record.alive:
+            wait, state, self.last_event = child.next_event(), record.wasting, env.now
+            try:
+                yield env.timeout(wait)
+            except simpy.Interrupt:
+                continue  # it has been admitted, so its hazards have changed
+            alive = child.advance(wait)
+            if self.visit and (record.wasting != state or not alive):
+                self._leave(self.visit)
+            if alive and not self.visit and record.treatment == Treatment.QUEUED:
+                self.queued_at = env.now
+                self.visit = env.process(self.clinic.visit(programme_of(record), self._admit))
+
+    def _leave(self, visit: simpy.Process) -> None:
+        self.visit = None
+        # The end of the run frees no place, or the whole queue would be admitted in its last instant.
+        if visit.is_alive and self.child.record.now < self.child.place[0].rules[0].end:
+            visit.interrupt()
+
+    def _admit(self) -> float:
+        """Enrol now, and return how long the place is held: until the episode ends, or until discharge."""
+        if self.child.record.alive:
+            _enrol_after(*self.child.place, self.env.now - self.last_event, self.env.now - self.queued_at)
+            self.process.interrupt()
+        responding = self.child.record.treatment == Treatment.RESPONDING
+        return math.inf if responding else self.clinic.plan.discharge_days / DAYS_PER_YEAR
+
+
+@entry
+def _enrol_after(model: Model, registry: Array, records: Array, index: int, elapsed: float, queued: float) -> None:
+    child = records[index]
+    life.pass_time(model, registry, child, elapsed)
+    cell = life.cell_of(model, registry, child)
+    cell.admission_wait_years[programme_of(child)] += queued
+    enrol(model.rules[0], model.calendar[child.period], cell, child)
+    life.refresh(model, child)
+
+
+def live_in_catchment(
+    model: Model, registry: Array, numbers: Array, plan: Clinics, number: int
+) -> tuple[Array, Clinic]:
+    """Run clinic `number` with these children, and return their records and the clinic as they ended."""
+    env, rules = new_environment(), model.rules[0]
+    clinic = Clinic(env, plan)
+    luck = np.random.default_rng([rules.seed, rules.draw, number])
+    env.process(clinic.supply(max(rules.clinics_start, env.now), rules.end, luck))
+    records, children = conceive(model, registry, numbers)
+    for child in children:
+        Patient(env, child, clinic)
+    env.run(until=rules.end + _MARGIN)
+    clinic.note()
+    _record_clinic(model, registry, np.array(clinic.log))
+    return records, clinic
+
+
+def _record_clinic(model: Model, registry: Array, log: Array) -> None:
+    """A clinic has no sex or age, so its figures go in the first cell of each slot."""
+    times, periods = log[:, 0], model.calendar[model.calendar["slot"] >= 0]
+    edges, cells = np.append(0, periods["end"]), registry[:, 0, 0]
+    np.add.at(cells["clinic_years"], periods["slot"], np.diff(edges))
+    for column, name in ((1, "place_years"), (2, "stock_out_years")):
+        so_far = np.append(0, np.cumsum(log[:-1, column] * np.diff(times)))
+        np.add.at(cells[name], periods["slot"], np.diff(np.interp(edges, times, so_far)))
+    for column, name in ((3, "sachets_delivered"), (4, "sachets_dispensed")):
+        np.add.at(cells[name], periods["slot"], np.diff(log[np.searchsorted(times, edges) - 1, column]))

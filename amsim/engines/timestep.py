@@ -1,0 +1,74 @@
+"""Fixed steps over the same hazards, as Vivarium takes them.
+
+Rates are read at the start of a step, the whole step is counted in that state, and each state machine moves at most
+once. Moves are drawn from the event model's own clocks, so the two stay paired and a step's bias shows through noise.
+"""
+
+import math
+
+from amsim.labels import DAYS_PER_YEAR, Array
+from amsim.model.clocks import wind
+from amsim.model.jit import entry, rule
+from amsim.model.life import apply_event, cross_boundaries, observe, refresh, start_life
+from amsim.model.records import FIRST_INFECTION, HAZARD_COUNT, Event, Model, Record
+
+_CERTAIN = 1 - 1e-12
+
+
+@rule
+def _exposure(total_hazard: float, years: float, linear: bool) -> float:
+    """The time at this hazard that gives the step's chance of moving: 1 - exp(-rate x dt), or rate x dt."""
+    if linear and total_hazard > 0:
+        return -math.log1p(-min(total_hazard * years, _CERTAIN)) / total_hazard
+    return years
+
+
+@rule
+def _move_of(child: Record, first: int, last: int, years: float, linear: bool) -> int:
+    """Run one machine's clocks through a step, and return a bit for the event that fires, or 0."""
+    total = 0.0
+    for event in range(first, last):
+        total += child.hazard[event]
+    elapsed, fired = _exposure(total, years, linear), -1
+    for event in range(first, last):
+        if child.clock[event] < child.hazard[event] * elapsed:
+            elapsed, fired = child.clock[event] / child.hazard[event], event
+    for event in range(first, last):
+        child.clock[event] = max(child.clock[event] - child.hazard[event] * elapsed, 0.0)
+    if fired < 0:
+        return 0
+    wind(child, fired)
+    return 1 << fired
+
+
+@rule
+def _take_step(model: Model, registry: Array, child: Record, until: float, linear: bool) -> None:
+    years, dying = until - child.now, child.hazard[Event.DEATH]
+    at_risk = -math.expm1(-dying * _exposure(dying, years, linear)) / dying if dying > 0 else years
+    observe(model, registry, child, years, at_risk)
+    moves = _move_of(child, 0, FIRST_INFECTION, years, linear)
+    for event in range(FIRST_INFECTION, HAZARD_COUNT):
+        moves |= _move_of(child, event, event + 1, years, linear)
+    child.now = until
+    if moves:
+        # Death comes first and wasting last, so that each is counted in the state in which the step began.
+        for event in range(HAZARD_COUNT - 1, -1, -1):
+            if moves >> event & 1 and child.alive:
+                apply_event(model, registry, child, event)
+        refresh(model, child)
+
+
+@entry
+def step_all(model: Model, registry: Array, children: Array, numbers: Array, step_days: float, linear: bool) -> None:
+    for index in range(len(children)):
+        child = children[index]
+        start_life(model, registry, child, numbers[index])
+        step = math.ceil(child.born * DAYS_PER_YEAR / step_days)  # a newborn joins at the next step
+        child.now = step * step_days / DAYS_PER_YEAR
+        while child.alive:
+            if child.now >= child.boundary:
+                cross_boundaries(model, registry, child)
+                refresh(model, child)
+            else:
+                step += 1
+                _take_step(model, registry, child, min(step * step_days / DAYS_PER_YEAR, model.rules[0].end), linear)

@@ -1,0 +1,88 @@
+"""How many places, and how much food, does a clinic need for a target coverage?"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import pandas as pd
+from attrs import evolve
+
+from amsim.analysis.observers import observer_tables
+from amsim.errors import InputError
+from amsim.inputs.scenario import Scenario
+from amsim.labels import DAYS_PER_YEAR
+from amsim.model.registry import as_cells
+from amsim.questions.running import prepared
+from amsim.report.content import Answer, Section
+from amsim.report.numbers import plain
+from amsim.study.pieces import pieces_of
+from amsim.study.schedule import Means, compile_first, tally_jobs
+
+_PRECISION = 0.03  # of a figure found; simulation error makes finer steps meaningless
+_MOST_RAISES = 12
+
+
+def _least(enough: Callable[[int], bool], high: int) -> int:
+    low = 0
+    while high - low > max(1, _PRECISION * high):
+        middle = (low + high) // 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
+
+
+def capacity(scenario: Scenario, target: float, means: Means) -> Answer:
+    """The target is the share of all MAM and SAM episodes that are enrolled, in the run's last year."""
+    plan = scenario.clinics
+    if plan is None:
+        raise InputError(f"{scenario.file} has no [clinics]. Add it, with at least a catchment.")
+    lineup, world = prepared(scenario.running(draws=0))
+    compile_first(lineup[-1], world)
+    years, tried = range(scenario.run.start.year, scenario.run.end.year + 1), []
+
+    @cache
+    def outcome(places: int | None, sachets: int | None) -> pd.Series:
+        own = evolve(lineup[-1], clinics=evolve(plan, places=places, delivery_sachets=sachets))
+        (tally,) = tally_jobs([pieces_of([own], world, counts=True)], means)
+        last = observer_tables(as_cells(tally.counts), [own.name], years)["clinics"].iloc[-1]
+        tried.append({"places": places, "delivery_sachets": sachets, **last})
+        return last
+
+    def enough(places: int | None, sachets: int | None) -> bool:
+        return bool(outcome(places, sachets).coverage_achieved >= target)
+
+    ample = outcome(None, None)
+    goal = f"{target * 100:g}% of MAM and SAM episodes in {years[-1]}"
+    said = (
+        f"No clinic can enrol {goal}: with no limits it enrols {plain(ample.coverage_achieved * 100)}%, as the other "
+        "children have no access or leave the state before they come. Raise coverage or shorten wait_days."
+    )
+    if enough(None, None):
+        used = ample.sachets_dispensed * plan.delivery_days / DAYS_PER_YEAR / max(1 - plan.missed_share, 0.05)
+        places = _least(lambda count: enough(count, None), math.ceil(2 * ample.places_in_use) + 10)
+        sachets = _least(lambda count: enough(None, count), math.ceil(3 * used) + plan.sam_sachets)
+        # Each is the least when the other is unlimited, so together they may fall short.
+        for _ in range(_MOST_RAISES):
+            if enough(places, sachets):
+                break
+            places, sachets = (math.ceil(figure * (1 + 2 * _PRECISION)) for figure in (places, sachets))
+        reached = plain(outcome(places, sachets).coverage_achieved * 100)
+        need = f"{places:,} places and {sachets:,} sachets every {plan.delivery_days:g} days"
+        said = (
+            f"To enrol {goal}, a clinic for {plan.catchment:,} children needs {need}. Simulated, that enrols {reached}%."
+            if enough(places, sachets)
+            else f"Even {need} enrol only {reached}%, not {goal}. Raise storage_sachets, or miss fewer deliveries."
+        )
+    table = pd.DataFrame(tried)
+    rows = [
+        [
+            *("no limit" if pd.isna(limit) else f"{limit:,.0f}" for limit in (row.places, row.delivery_sachets)),
+            plain(row.coverage_achieved * 100),
+            plain(row.sam_wait_days, most=2),
+            plain(row.mam_wait_days, most=2),
+        ]
+        for row in table.iloc[sorted({0, len(table) - 1})].itertuples()
+    ]
+    shown = pd.DataFrame(
+        rows, columns=["Places", "Sachets a delivery", "Enrolled, %", "SAM wait, days", "MAM wait, days"]
+    )
+    return Answer(f"Clinic capacity for {scenario.name}", [Section("Capacity", [said], [shown])], {"capacity": table})

@@ -1,0 +1,141 @@
+"""The main question: what do these scenarios cost and achieve?"""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from amsim.analysis.counts import count_tables
+from amsim.analysis.economics import economic_tables
+from amsim.analysis.observers import observer_tables
+from amsim.analysis.provenance import borrowing, inputs_table
+from amsim.analysis.summary import summarise
+from amsim.analysis.validation import validation_table
+from amsim.calibration.timeline import needs_months
+from amsim.calibration.world import World, world_of_draw
+from amsim.errors import InputError, RunError
+from amsim.files import require_empty
+from amsim.inputs.loading import lined_up
+from amsim.inputs.scenario import Scenario
+from amsim.model.registry import as_cells
+from amsim.questions.results import REPORT, Results, read
+from amsim.study.checkpoint import Checkpoint
+from amsim.study.folder import MANIFEST, describe_tables, write_folder, write_manifest
+from amsim.study.manifest import check_resumable, opening_manifest
+from amsim.study.pieces import Tally, pieces_of
+from amsim.study.schedule import Means, compile_first, tally_jobs
+
+
+def run(
+    scenarios: Scenario | Sequence[Scenario],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """Run scenarios beside their baseline.
+
+    `workers` defaults to every core once the job is worth it, and `scheduler` is a Dask address; neither changes a
+    result. With `out`, work is kept in that folder as it finishes, and `resume` goes on from it. `progress` is called
+    with the pieces done and their total.
+    """
+    require_folder_to_resume(resume, out)
+    means = Means(workers, scheduler, progress)
+    return carry_out(*prepared(scenarios), means, None if out is None else Path(out), resume)
+
+
+def require_folder_to_resume(resume: bool, out: object) -> None:
+    if resume and out is None:
+        raise InputError("To resume, name the run's folder with --out.")
+
+
+def lined_up_in_time(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
+    """A run's scenarios, baseline first, all by month if any needs to be."""
+    lineup = lined_up(scenarios)
+    monthly = any(map(needs_months, lineup))
+    return tuple(scenario.running(monthly=monthly) for scenario in lineup)
+
+
+def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
+    """A run's scenarios, and their calibration at the central values."""
+    lineup = lined_up_in_time(scenarios)
+    return lineup, world_of_draw(lineup, 0)
+
+
+def fastest(scenario: Scenario) -> Scenario:
+    """The same lives on the compiled engine, wherever that gives them."""
+    return scenario.running(engine="compiled") if scenario.run.engine == "simpy" and not scenario.clinics else scenario
+
+
+def carry_out(lineup: Sequence[Scenario], world: World, means: Means, folder: Path | None, resume: bool) -> Results:
+    manifest, first = opening_manifest(lineup), lineup[0]
+    stored = check_resumable(folder, lineup) if folder and resume and (folder / MANIFEST).exists() else None
+    if folder and stored and stored["complete"] and stored["scenarios"] == manifest["scenarios"]:
+        return read(folder)
+    if folder and not stored:
+        require_empty(folder, "Name a new folder, or add --resume to go on with a run that is in it.")
+
+    started = time.perf_counter()
+    apart = bool(first.run.draws or first.shocks)
+    jobs = [pieces_of(lineup, world, counts=True, baseline_batches=not apart)]
+    if apart:
+        jobs.append(pieces_of([evolve(first, shocks={}).running(draws=0)], world, counts=False, baseline_batches=True))
+    compile_first(first, world)
+    with _kept_in(folder, None if stored else manifest) as checkpoint:
+        tallies = tally_jobs(jobs, means, checkpoint)
+        manifest |= {"validated_apart": apart, "timings": {"simulation_seconds": time.perf_counter() - started}}
+        results = _results(lineup, world, tallies, manifest)
+        results.manifest["timings"]["total_seconds"] = time.perf_counter() - started
+        if folder and checkpoint:
+            write_folder(folder, results, {REPORT: results.report()})
+            checkpoint.tidy()
+    return results
+
+
+@contextmanager
+def _kept_in(folder: Path | None, opening: dict[str, Any] | None) -> Iterator[Checkpoint | None]:
+    """If the run stops, say how to go on; or, if it had nothing to keep, leave nothing behind."""
+    if folder is None:
+        yield None
+        return
+    existed, checkpoint = folder.exists(), Checkpoint(folder)
+    try:
+        if opening:
+            write_manifest(folder, opening)
+        yield checkpoint
+    except (KeyboardInterrupt, RunError, InputError) as stop:
+        if opening and not isinstance(stop, KeyboardInterrupt) and not any(checkpoint.folder.glob("[!.]*.npz")):
+            with suppress(OSError):
+                checkpoint.tidy()
+                (folder / MANIFEST).unlink(missing_ok=True)
+                if not existed:
+                    folder.rmdir()
+        elif not isinstance(stop, InputError):
+            stop.add_note(f'Finished work is kept. To go on, repeat the command with --out "{folder}" --resume')
+        raise
+
+
+def _results(lineup: Sequence[Scenario], world: World, tallies: list[Tally], manifest: dict[str, Any]) -> Results:
+    first, tally = lineup[0], tallies[0]
+    names, years = [scenario.name for scenario in lineup], range(first.run.start.year, first.run.end.year + 1)
+    cells, terms = as_cells(tally.counts / len(tally.facts)), first.economics
+    tables = summarise(lineup, tally) | count_tables(cells, names, years) | observer_tables(cells, names, years)
+    tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
+    tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
+    _, attempts, lives, scales = np.array(tally.facts).T
+    facts = {
+        "complete": True,
+        "national_scale": float(scales.mean()),
+        "lives": float(lives.mean()),
+        "draws_replaced": int(np.count_nonzero(attempts)),
+        "borrowed": borrowing(first),
+        "tables": describe_tables(tables),
+    }
+    return Results(tables, manifest | facts)

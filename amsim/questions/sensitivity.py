@@ -1,0 +1,154 @@
+"""Which inputs move the answer most?"""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from attrs import evolve, frozen
+
+from amsim.analysis.summary import pick, summarise
+from amsim.calibration.world import calibrate
+from amsim.errors import InputError, NoSolutionError
+from amsim.inputs.consistency import offers
+from amsim.inputs.draws import BOUND, Values, central, quantity_name, sample
+from amsim.inputs.parameters import range_of
+from amsim.inputs.scenario import Scenario
+from amsim.labels import PROGRAMMES
+from amsim.questions.running import fastest, lined_up_in_time
+from amsim.report import money_plots
+from amsim.report.content import Answer, Section
+from amsim.report.headline import value_for_money
+from amsim.report.numbers import in_words
+from amsim.study.pieces import pieces_of
+from amsim.study.schedule import Means, compile_first, tally_jobs
+
+MEASURES = {
+    "deaths_averted": "Deaths averted",
+    "dalys_averted": "DALYs averted",
+    "extra_cost": "Extra cost, USD",
+    "cost_per_daly_averted": "USD per DALY averted",
+}
+_SIDES = (("low", -1), ("high", 1))
+_ROWS_SHOWN = 12
+
+
+@frozen(eq=False)
+class Case:
+    input: str
+    side: str
+    setting: str
+    scenario: Scenario
+    values: Values
+
+
+def _standard_cases(scenario: Scenario) -> Iterator[Case]:
+    """Uncertain inputs at their bounds; prices and assumed figures at half and at one and a half times."""
+    pack, middle = scenario.pack, central(scenario.pack)
+    unused = {name for name in PROGRAMMES if not offers(scenario, name)} - {"ifa", "mms"}  # BEP includes those two
+    for name, given in pack.parameters.items():
+        ranges = {name: (given.lower, given.upper)}
+        if given.basis == "assumed" or name.endswith("unit_cost"):
+            ranges[f"{name} ±50%"] = tuple(np.clip([given.value * 0.5, given.value * 1.5], *range_of(name)))
+        for label, ends in ranges.items():
+            for (side, _), value in zip(_SIDES, ends, strict=True):
+                if value != given.value and name.split(".")[0] not in unused:
+                    yield Case(
+                        label,
+                        side,
+                        f"{value:.4g}",
+                        scenario,
+                        evolve(middle, parameters=middle.parameters | {name: value}),
+                    )
+    for name, table in pack.tables.items():
+        uncertain = (table.lower < table.upper).any(axis=(0, 1, 2))
+        for quantity in dict.fromkeys(
+            quantity_name(name, label) for label, varies in zip(table.labels, uncertain, strict=True) if varies
+        ):
+            for side, sign in _SIDES:
+                values = sample(pack, lambda asked, own=quantity, at=sign * BOUND: at * (asked == own), {})  # type: ignore[misc]
+                yield Case(quantity, side, f"{side}er bound".replace("higher", "upper"), scenario, values)
+        for label in (label for label, (basis, _) in table.origins.items() if basis == "assumed"):
+            for side, sign in _SIDES:
+                scaled = table.value * np.where([each == label for each in table.labels], 1 + sign / 2, 1)
+                changed = evolve(
+                    pack, tables=pack.tables | {name: evolve(table, value=scaled, lower=scaled, upper=scaled)}
+                )
+                yield Case(f"{name}.{label} ±50%", side, f"x {1 + sign / 2}", scenario, central(changed))
+
+
+def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]], means: Means) -> Answer:
+    """`varied` holds, by key and then by value, the scenario with that key changed; if empty, the standard cases are run."""
+    if not scenario.interventions:
+        raise InputError(f"{scenario.file} has no interventions, so it has no answer to move. Try scenarios/alt1.toml.")
+    cases = [Case("central values", "", "", scenario, central(scenario.pack))]
+    for key, settings in varied.items():
+        sides = ["low", *["between"] * (len(settings) - 2), "high"][: len(settings)]
+        cases += [
+            Case(key, side, value, own, central(own.pack))
+            for side, (value, own) in zip(sides, settings.items(), strict=True)
+        ]
+    table = _simulated(cases if varied else [*cases, *_standard_cases(scenario)], means)
+
+    middle, others = table.iloc[0], table.iloc[1:]
+    swing = (
+        (others.cost_per_daly_averted / middle.cost_per_daly_averted - 1)
+        .abs()
+        .fillna((others.dalys_averted / middle.dalys_averted - 1).abs())
+    )
+    order = (
+        others.input.unique()
+        if varied
+        else swing.groupby(others.input).max().sort_values(ascending=False).index[:_ROWS_SHOWN]
+    )
+    shown = pd.concat([table.iloc[:1], *(others[others.input == name] for name in order)])
+    rows = [
+        [row.input, row.setting, *(in_words(getattr(row, name), getattr(row, f"{name}_mc_error")) for name in MEASURES)]
+        for row in shown.itertuples()
+    ]
+    for cells, row in zip(rows, shown.itertuples(), strict=True):
+        cells[-1] = (
+            "no valid solution" if row.problem else value_for_money(row.extra_cost, row.dalys_averted) or cells[-1]
+        )
+    figures = {
+        f"tornado_{name}": partial(money_plots.tornado, others, name, MEASURES[name], middle[name])
+        for name in ("cost_per_daly_averted", "dalys_averted")
+        if np.isfinite(middle[name])
+    }
+    said = f"{scenario.name} against baseline, with one input changed at a time and the baseline calibrated again."
+    notes = [
+        f"These {len(order)} of {others.input.nunique()} inputs move the cost per DALY most; sensitivity.csv has all."
+    ] * (not varied)
+    notes += [f"{row.input} at {row.setting}: {row.problem}" for row in others.itertuples() if row.problem]
+    section = Section(
+        "Sensitivity",
+        [said],
+        [pd.DataFrame(rows, columns=["Input", "Set to", *MEASURES.values()])],
+        dict(figures),
+        notes,
+    )
+    return Answer(f"Sensitivity of {scenario.name}", [section], {"sensitivity": table})
+
+
+def _simulated(cases: list[Case], means: Means) -> pd.DataFrame:
+    rows, lineups, jobs = [], {}, []
+    for index, case in enumerate(cases):
+        rows.append({"input": case.input, "side": case.side, "setting": case.setting, "problem": ""})
+        lineup = lined_up_in_time(fastest(case.scenario).running(draws=0))
+        try:
+            world = calibrate(lineup, case.values)
+        except NoSolutionError as error:
+            if index == 0:
+                raise InputError(f"{case.scenario.file}: {error}") from None
+            rows[-1]["problem"] = str(error)
+            continue
+        if index == 0:
+            compile_first(lineup[0], world)
+        lineups[index] = lineup
+        jobs.append(pieces_of(lineup, world, counts=False, parts=1 if len(cases) > 20 else 10))
+    for (index, lineup), tally in zip(lineups.items(), tally_jobs(jobs, means), strict=True):
+        summary = summarise(lineup, tally)["summary"]
+        for name in MEASURES:
+            found = pick(summary, name).iloc[-1]
+            rows[index] |= {name: found.value, f"{name}_mc_error": found.mc_error}
+    return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""Tables to words, pictures, pages and workbooks."""

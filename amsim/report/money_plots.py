@@ -1,0 +1,109 @@
+"""Pictures of cost-effectiveness, from a table of draw, strategy, cost and effect."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from amsim.analysis import economics
+from amsim.report.headline import EFFECT_WORDS
+from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
+
+_MOST_NAMED = 9
+
+
+@styled
+def plane(table: pd.DataFrame, effect: str) -> Figure:
+    """With many strategies, the efficient ones are numbered by their step on the frontier."""
+    wide, across = in_units(f"{EFFECT_WORDS[effect]}s averted", table.effect.abs().max())
+    high, up = in_units("Extra cost, USD", table.cost.abs().max())
+    figure, axes = canvas("Cost against effect", across[0].upper() + across[1:], up, height=4.1)
+    means = economics.frontier(table).set_index("strategy")
+    best = means[means.status.isin([economics.CHEAPEST, economics.EFFICIENT])]
+    handles = axes.plot(best.effect / wide, best.cost / high, color=COLOURS[7], linewidth=1.5)
+    names = ["efficient frontier"]
+    if len(means) > _MOST_NAMED:
+        handles += axes.plot(means.effect / wide, means.cost / high, "o", color=COLOURS[5], markersize=3)
+        handles += axes.plot(best.effect / wide, best.cost / high, "D", color=COLOURS[6])
+        names += ["package", "step, numbered"]
+        for step, row in enumerate(best.itertuples()):
+            axes.annotate(str(step), (row.effect / wide, row.cost / high), xytext=(5, -9), textcoords="offset points")
+    else:
+        for index, (name, own) in enumerate(table.groupby("strategy", sort=False)):
+            axes.plot(
+                own.effect[:300] / wide, own.cost[:300] / high, ".", color=look(index)["color"], alpha=0.3, markersize=3
+            )
+            mean = means.loc[name]
+            handles += axes.plot(
+                mean.effect / wide,
+                mean.cost / high,
+                linestyle="",
+                markersize=8,
+                markeredgecolor="white",
+                zorder=4,
+                **look(index),
+            )
+            names.append(str(name))
+    legend(figure, handles, names)
+    return figure
+
+
+def _thresholds(marked: Sequence[float]) -> list[float]:
+    return list(np.linspace(0, 1.5 * max(*marked, 1), 151))
+
+
+@styled
+def acceptability(table: pd.DataFrame, effect: str, marked: Sequence[float]) -> Figure:
+    across = f"Worth of a {EFFECT_WORDS[effect]} averted, USD (dotted: thresholds)"
+    figure, axes = canvas("Chance of being the best buy", across, "Draws, %", height=4.1)
+    handles, names = [], []
+    for index, (name, own) in enumerate(
+        economics.acceptability(table, _thresholds(marked)).groupby("strategy", sort=False)
+    ):
+        if own.chance_best.max() >= 0.05:
+            handles += axes.plot(own.threshold, own.chance_best * 100, markevery=(index * 3 % 15, 15), **look(index))
+            names.append(str(name))
+    for threshold in marked:
+        axes.axvline(threshold, color=COLOURS[7], linestyle=":")
+    legend(figure, handles, names)
+    return figure
+
+
+@styled
+def information(table: pd.DataFrame, effect: str, marked: Sequence[float]) -> Figure:
+    worth = economics.value_of_information(table, _thresholds(marked))
+    scale, up = in_units("USD", worth.evpi.max())
+    figure, axes = canvas("Value of perfect information", f"Worth of a {EFFECT_WORDS[effect]} averted, USD", up)
+    axes.plot(worth.threshold, worth.evpi / scale, color=COLOURS[1])
+    return figure
+
+
+@styled
+def tornado(table: pd.DataFrame, measure: str, words: str, central: float, most: int = 14) -> Figure:
+    """`table` has a row for each input and case, with a column for the measure."""
+    swings = table.groupby("input", sort=False)[measure].agg(lambda values: np.ptp([central, *values.dropna()]))
+    inputs = list(swings[swings > 0].sort_values(ascending=False).index[:most])
+    scale, across = in_units(words, np.nanmax([abs(central), *table[measure].abs()]))
+    figure, axes = canvas("What moves the answer most", across, "", height=1.9 + 0.27 * len(inputs), width=7.2)
+    handles = {}
+    for row in table[table.input.isin(inputs)].itertuples():
+        style = {"low": (-0.2, COLOURS[1], ""), "high": (0.2, COLOURS[2], "//")}.get(str(row.side), (0, COLOURS[3], ""))
+        value = getattr(row, measure) / scale
+        handles[f"input {row.side}"] = axes.barh(
+            inputs.index(row.input) + style[0],
+            value - central / scale,
+            0.4,
+            central / scale,
+            color=style[1],
+            hatch=style[2],
+            edgecolor="white",
+        )
+    axes.axvline(central / scale, color=COLOURS[0], linewidth=1)
+    axes.set_yticks(range(len(inputs)), [short(name, 48) for name in inputs], fontsize=9)
+    axes.invert_yaxis()
+    axes.use_sticky_edges = False
+    axes.grid(False, axis="y")
+    if handles:
+        legend(figure, list(handles.values()), list(handles))
+    return figure

@@ -1,0 +1,248 @@
+"""The sections of a run's report, and the pictures that it can draw."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from amsim.analysis import economics, validation
+from amsim.analysis.summary import last_year, pick
+from amsim.report import health_plots, money_plots
+from amsim.report.content import Section
+from amsim.report.headline import EFFECT_WORDS, estimate, headline, settings_of
+from amsim.report.health_plots import words_for
+from amsim.report.numbers import MISSING, in_words, interval, plain, with_error
+from amsim.study.folder import Findings
+
+Pictures = dict[str, Callable[[], Figure]]
+_CLINIC_COLUMNS = {
+    "sam_wait_days": ("SAM wait, days", 1),
+    "mam_wait_days": ("MAM wait, days", 1),
+    "queue_length": ("Children queuing", 1),
+    "places_in_use": ("Places in use", 1),
+    "stock_out_days": ("Days out of stock a year", 1),
+    "sachets_dispensed": ("Sachets given a year", 1),
+    "sam_coverage_achieved": ("SAM episodes enrolled, %", 100),
+    "mam_coverage_achieved": ("MAM episodes enrolled, %", 100),
+    "deaths_in_queue": ("Simulated children who died queuing", 1),
+}
+
+
+def pictures(findings: Findings) -> Pictures:
+    return {name: draw for section in sections(findings) for name, draw in section.figures.items()}
+
+
+def sections(findings: Findings) -> list[Section]:
+    compared = len(findings.manifest["scenarios"]) > 1
+    found = [headline(findings), _prevalence(findings), *extra_sections(findings)]
+    if compared:
+        draw = partial(health_plots.burden_averted, findings)
+        averted: Pictures = {"averted_by_cause": partial(draw, "cause"), "averted_by_age": partial(draw, "age_group")}
+        found.append(Section("Burden averted", figures=averted, notes=[_CAUSES]))
+    found.append(Section("Costs", figures={"costs": partial(health_plots.costs, findings)}))
+    if compared:
+        terms = settings_of(findings)["economics"]
+        found.append(
+            economics_section(
+                economics.outcomes(findings.tables["draws"], terms["effect"], terms["discount_rate"]), terms
+            )
+        )
+    return [*found, _episodes(findings), validation_section(findings), _inputs(findings)]
+
+
+_CAUSES = (
+    "LRI is lower respiratory infection, and PEM protein-energy malnutrition. A bar to the left is burden added: "
+    "a child who is saved lives on at risk of other causes."
+)
+
+
+def _by_scenario(rows: dict[str, Any], names: Any) -> pd.DataFrame:
+    return pd.DataFrame([[words, *cells] for words, cells in rows.items()], columns=["", *names])
+
+
+def _prevalence(findings: Findings) -> Section:
+    summary, year = findings.tables["summary"], last_year(findings.tables["summary"])
+    shown = {
+        "Yearly fall in wasting, %": ("wasting_annual_reduction", "all", 0.01),
+        f"Under-five deaths per 1,000 births, {year}": ("under_five_mortality", year, 1),
+        "Change in that against baseline": ("under_five_mortality_change", year, 1),
+        f"Low birth weight in {year}, %": ("low_birth_weight_share", year, 0.01),
+    }
+    rows = {
+        words: [estimate(row, scale) for row in pick(summary, measure, when).itertuples()]
+        for words, (measure, when, scale) in shown.items()
+    }
+    figures: Pictures = {
+        state: partial(health_plots.prevalence, findings, state) for state in ("sam", "mam", "wasting", "stunting")
+    }
+    return Section("Prevalence over time", tables=[_by_scenario(rows, summary.scenario.unique())], figures=figures)
+
+
+def extra_sections(findings: Findings) -> list[Section]:
+    """For the runs that have them, months and clinics."""
+    found = []
+    if "monthly" in findings.tables:
+        cases = findings.tables["monthly"].query("measure == 'sam_cases'")
+        peaks = cases.loc[cases.groupby("scenario", sort=False).value.idxmax()]
+        lines = [
+            f"{row.scenario} peaks at {in_words(row.value, row.mc_error)} new SAM cases, in {row.year}-{row.month:02}."
+            for row in peaks.itertuples()
+        ]
+        found.append(
+            Section("Month by month", [" ".join(lines)], figures={"caseload": partial(health_plots.caseload, findings)})
+        )
+    if "clinics" in findings.tables:
+        table = findings.tables["clinics"]
+        last = table[table.year == table.year.max()]
+        rows = {
+            words: [plain(value * scale, most=2) for value in last[column]]
+            for column, (words, scale) in _CLINIC_COLUMNS.items()
+        }
+        draw = partial(health_plots.clinics, findings)
+        figures: Pictures = {
+            "clinic_coverage": partial(
+                draw, "coverage_achieved", "Coverage really achieved", "MAM and SAM episodes enrolled, %", 0.01
+            ),
+            "clinic_queue": partial(draw, "queue_length", "The queue", "Children at the average clinic", 1),
+        }
+        note = "Waits are of those admitted. `amsim capacity` finds the places and stock that a target coverage needs."
+        found.append(
+            Section(
+                f"The average clinic in {table.year.max()}",
+                tables=[_by_scenario(rows, last.scenario)],
+                figures=figures,
+                notes=[note],
+            )
+        )
+    return found
+
+
+def standing(row: Any, unit: str) -> str:
+    return {
+        economics.CHEAPEST: "the cheapest",
+        economics.EFFICIENT: f"{plain(row.icer, most=2)} USD for each further {unit} averted over {row.compared_with}",
+        economics.DOMINATED: f"dominated: {row.compared_with} does as much or more, and costs no more",
+        economics.EXTENDEDLY_DOMINATED: f"extendedly dominated: going part of the way to {row.compared_with} does more for the money",
+        economics.TIED: f"the same as {row.compared_with}",
+    }[row.status]
+
+
+def economic_pictures(table: pd.DataFrame, terms: dict[str, Any]) -> Pictures:
+    figures: Pictures = {"plane": partial(money_plots.plane, table, terms["effect"])}
+    if table.draw.nunique() > 1 and terms["thresholds"]:
+        figures["acceptability"] = partial(money_plots.acceptability, table, terms["effect"], terms["thresholds"])
+        figures["information"] = partial(money_plots.information, table, terms["effect"], terms["thresholds"])
+    return figures
+
+
+def discount_note(terms: dict[str, Any]) -> list[str]:
+    rate = terms["discount_rate"]
+    return [f"Costs and effects here are discounted at {rate * 100:.3g}% a year, to the first year."] if rate else []
+
+
+def economics_section(table: pd.DataFrame, terms: dict[str, Any]) -> Section:
+    unit = EFFECT_WORDS[terms["effect"]]
+    rows = [
+        (row.strategy, in_words(row.cost), in_words(row.effect), standing(row, unit))
+        for row in economics.frontier(table).itertuples()
+    ]
+    shown = pd.DataFrame(rows, columns=["Scenario", "Extra cost, USD", f"{unit}s averted", "Standing"])
+    notes = [
+        *discount_note(terms),
+        *(["With draws, this section also shows how sure the choice is."] * (table.draw.nunique() == 1)),
+    ]
+    return Section("Cost-effectiveness", tables=[shown], figures=economic_pictures(table, terms), notes=notes)
+
+
+def _episodes(findings: Findings) -> Section:
+    table = findings.tables["episodes"].set_index("measure")
+    shown = {
+        "episodes_per_child": ("Episodes of MAM or SAM by age five", 1),
+        "episode_days": ("Mean episode, days", 1),
+        "wasted_and_stunted": ("Both wasted and stunted, %", 100),
+    }
+    rows = {
+        words: [plain(value * scale, most=2) for value in table.value[[name]]] for name, (words, scale) in shown.items()
+    }
+    figures: Pictures = {"episodes": partial(health_plots.episodes, findings)}
+    return Section("Episodes", tables=[_by_scenario(rows, table.scenario.unique())], figures=figures)
+
+
+def cells_in_words(table: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        (
+            f"{words_for(row.check)}: {row.label}",
+            " ".join(part for part in (row.sex, row.age_group, row.year) if part not in ("", "all")),
+            plain(row.expected, most=4),
+            with_error(row.observed, row.mc_error),
+            f"{words_for(row.verdict)}{' (prediction)' * (row.held_to == 'prediction')}",
+        )
+        for row in table.itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["Check", "Cell", "Expected", "Simulated", "Verdict"])
+
+
+def validation_section(findings: Findings) -> Section:
+    table = findings.tables["validation"]
+    counts = pd.crosstab(table.check, table.verdict).reindex(
+        index=table.check.unique(),
+        columns=[validation.PASS, validation.MISS, validation.TOO_FEW, validation.SHOWN],
+        fill_value=0,
+    )
+    passed, missed, too_few, _ = counts.sum()
+    outcome = (
+        f"The baseline misses in {missed} of {passed + missed} cells."
+        if missed
+        else f"The baseline meets all {passed} cells judged."
+    )
+    if too_few:
+        outcome += f" Another {too_few} had too few events to judge; more children would settle them."
+    shown = counts.astype(str).set_axis(["Pass", "Miss", "Too few events", "Only shown"], axis=1).reset_index(drop=True)
+    shown.insert(0, "Check", [words_for(check) for check in counts.index])
+    note = (
+        f"A cell passes within {validation.TOLERANCE:.0%} plus simulation error, widened for the number of cells. Solved "
+        "rates are held to the calibration's prediction; figures that the method does not use are only shown."
+    )
+    apart = ["This is a separate baseline, at the central values and without shocks."] * findings.manifest[
+        "validated_apart"
+    ]
+    misses = [cells_in_words(table[table.verdict == validation.MISS])] if missed else []
+    return Section(
+        "Validation",
+        [outcome],
+        [shown, *misses],
+        {"validation": partial(health_plots.validation, findings)},
+        [note, *apart],
+    )
+
+
+def _inputs(findings: Findings) -> Section:
+    table, manifest = findings.tables["inputs"], findings.manifest
+    rows = [
+        (
+            row.name if row.table == "parameters" else f"{row.table}: {row.name}",
+            f"{row.value:.6g} {row.unit}" if row.table == "parameters" else "table",
+            interval(row.lower, row.upper) or MISSING,
+            "ASSUMED" if row.basis == "assumed" else row.basis,
+            row.source,
+        )
+        for row in table.itertuples()
+    ]
+    shown = pd.DataFrame(rows, columns=["Input", "Value", "95% interval", "Basis", "Source"])
+    assumed = (table.basis == "assumed").to_numpy()
+    about = (
+        f"Data: {manifest['pack']}, calibrated by the {settings_of(findings)['calibration']['method']} method. The inputs "
+        "below are assumed, wholly or in part, for want of a published figure. Replace them first if you have better."
+    )
+    made = (
+        f"Made by amsim {manifest['versions']['amsim']}. manifest.json holds the full scenarios and each input's hash."
+    )
+    return Section(
+        "Inputs",
+        [about],
+        [shown[assumed]],
+        notes=[*manifest["notes"], made],
+        folded={"All other inputs": shown[~assumed]},
+    )

@@ -1,0 +1,81 @@
+"""What a run records of itself, and whether a stored run is the same one."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from amsim.errors import InputError
+from amsim.inputs.draws import columns_for
+from amsim.inputs.loading import resolved, world_of
+from amsim.inputs.scenario import Scenario
+from amsim.study.checkpoint import Checkpoint
+from amsim.study.folder import read_manifest
+from amsim.study.pieces import model_digest
+from amsim.version import RUN_FORMAT, SCENARIO_FORMAT, VERSION
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "simpy")
+
+
+def _plain(value: Any) -> Any:
+    return json.loads(json.dumps(value, default=str))
+
+
+def _fingerprint(scenarios: Sequence[Scenario]) -> dict[str, str]:
+    """A short hash of each thing that the pieces depend on, by the name to give if it changes."""
+    parts = {key: value for key, value in world_of(scenarios[0]).items() if not key.startswith("economics.")}
+    parts["run.draws"] = scenarios[0].run.draws > 0
+    parts["the scenarios' names, scale-ups or interventions"] = [
+        (each.name, each.interventions and each.scale_up, sorted(each.interventions.items())) for each in scenarios
+    ]
+    groups: dict[str, list[Any]] = {"amsim's model": [model_digest()]}
+    for key, value in parts.items():
+        groups.setdefault("parameters" if key.startswith("parameters.") else key, []).append((key, value))
+    return {name: hashlib.sha256(repr(values).encode()).hexdigest()[:12] for name, values in groups.items()}
+
+
+def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    pack = scenarios[0].pack
+    manifest = {
+        "format_version": RUN_FORMAT,
+        "complete": False,
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": {
+            "amsim": VERSION,
+            "python": platform.python_version(),
+            **{name: version(name) for name in _LIBRARIES},
+        },
+        "scenarios": [{"format": SCENARIO_FORMAT, **resolved(scenario)} for scenario in scenarios],
+        "pack": pack.name,
+        "inputs": {name: {"file": file, "sha256": digest} for name, (file, digest) in pack.files.items()},
+        "notes": pack.notes,
+        "fingerprint": _fingerprint(scenarios),
+    }
+    return dict(_plain(manifest))
+
+
+def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    """Return the stored manifest, if these scenarios finish or extend its run."""
+    stored, fingerprint, first = read_manifest(folder), _fingerprint(scenarios), scenarios[0]
+    changed = [name for name, digest in fingerprint.items() if stored.get("fingerprint", {}).get(name) != digest]
+    if changed:
+        raise InputError(
+            f"Cannot resume {folder}, because of a change in {', '.join(changed)}. Restore that, or name a new folder."
+        )
+    before = stored["scenarios"][0]["run"]["draws"]
+    facts = [(int(draw), int(attempt)) for draw, attempt, *_ in Checkpoint(folder).stored_facts()]
+    last = first.run.draw_numbers[-1]
+    if (stored["complete"] and first.run.draws < before) or any(draw > last for draw, _ in facts):
+        raise InputError(f"{folder} already has more than {first.run.draws} draws. Ask for {before} or more.")
+    for draw, attempt in facts:
+        if columns_for(first.pack, draw, attempt, last) != columns_for(
+            first.pack, draw, attempt, last - first.run.draws + before
+        ):
+            raise InputError(
+                f"Cannot extend {folder}: the new draws need columns it used as spares. Name a new folder."
+            )
+    return stored

@@ -1,0 +1,123 @@
+"""A run as pieces of work that can be done anywhere and in any order, and the sum of their outcomes.
+
+The pieces do not depend on the number of workers, and are added in order, so neither do the results.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from attrs import define, field, frozen
+from threadpoolctl import ThreadpoolController
+
+from amsim.calibration.timeline import slots_of
+from amsim.calibration.world import World, world_of_draw
+from amsim.engines.batches import batch_count, run_batch
+from amsim.errors import RunError
+from amsim.inputs.scenario import Scenario
+from amsim.labels import Array
+from amsim.model.jit import source_digest
+from amsim.model.registry import as_numbers, new_registry
+from amsim.study.totals import TOTALS, weights_of_totals
+
+_threads = cache(ThreadpoolController)
+
+
+@cache
+def model_digest() -> str:
+    """A hash of all the code that a piece's outcome depends on."""
+    return source_digest("labels", "inputs", "model", "calibration", "engines", "study/pieces", "study/totals")
+
+
+@frozen(eq=False)
+class Piece:
+    scenarios: tuple[Scenario, ...]
+    draw: int
+    batches: range
+    world: World | None = None  # None: calibrate where the piece is run
+    counts: bool = True  # whether whole registries are wanted, or totals alone
+    baseline_batches: bool = False  # whether the first scenario's are wanted for each batch, for validation
+    digest: str = field(factory=model_digest)
+
+
+@frozen(eq=False)
+class Outcome:
+    """All arrays, so that it is stored as it stands."""
+
+    totals: Array  # national, by scenario, batch, slot and total; 0 for other pieces' batches
+    shares: Array  # each batch's share of the lives
+    counts: Array  # by scenario, year, sex and age group
+    baseline_batches: Array  # by batch, year, sex and age group
+    facts: Array  # the draw, the attempt that made it, its lives and its national scale
+
+
+def pieces_of(
+    scenarios: Sequence[Scenario], central: World, counts: bool, baseline_batches: bool = False, parts: int = 10
+) -> list[Piece]:
+    """A piece for each draw, or without draws a few parts of the one."""
+    run, batches = scenarios[0].run, range(batch_count(scenarios[0]))
+    if run.draws:
+        return [Piece(tuple(scenarios), draw, batches, counts=counts) for draw in run.draw_numbers]
+    size = -(-len(batches) // parts)
+    lots = [batches[first : first + size] for first in batches[::size]]
+    return [Piece(tuple(scenarios), 0, part, central, counts, baseline_batches) for part in lots]
+
+
+def run_piece(piece: Piece) -> Outcome:
+    if piece.digest != model_digest():
+        raise RunError("A worker has another version of amsim than this process. Install the same one everywhere.")
+    # Threads gain nothing on matrices this small, and would fight the other workers.
+    with _threads().limit(limits=1):
+        return _simulate(piece, piece.world or world_of_draw(piece.scenarios, piece.draw))
+
+
+def _simulate(piece: Piece, world: World) -> Outcome:
+    first = piece.scenarios[0]
+    years = np.array([year for year, _ in slots_of(first.run)])
+    weights = weights_of_totals(world.values.parameters) * world.national_scale
+    totals = np.zeros((len(piece.scenarios), batch_count(first), len(years), len(TOTALS)))
+    shares, counts, kept = np.zeros(batch_count(first)), [], []
+
+    def by_year(numbers: Array) -> Array:
+        return np.add.reduceat(numbers, np.unique(years, return_index=True)[1])
+
+    for index, scenario in enumerate(piece.scenarios):
+        model = world.model(scenario)
+        registry = new_registry(model)
+        numbers = as_numbers(registry)[:-1]
+        summed = np.zeros_like(numbers)
+        for batch in piece.batches:
+            numbers[:] = 0
+            shares[batch] = run_batch(scenario, model, registry, world.lives, batch) / world.lives
+            totals[index, batch] = (numbers[:, 0] + numbers[:, 1]).reshape(len(years), -1) @ weights
+            summed += numbers
+            if piece.baseline_batches and index == 0:
+                kept.append(by_year(numbers))
+        if piece.counts:
+            counts.append(by_year(summed))
+    facts = np.array([world.draw, world.attempt, world.lives, world.national_scale])
+    return Outcome(totals, shares, np.array(counts), np.array(kept), facts)
+
+
+@define(eq=False)
+class Tally:
+    """The outcomes so far. Totals, shares and counts are summed over draws."""
+
+    pieces: int = 0
+    totals: Array = field(factory=lambda: np.zeros(()))
+    shares: Array = field(factory=lambda: np.zeros(()))
+    counts: Array = field(factory=lambda: np.zeros(()))
+    baseline_batches: list[Array] = field(factory=list)
+    by_draw: list[Array] = field(factory=list)  # each by scenario, slot and total
+    facts: list[Array] = field(factory=list)
+
+    def add(self, outcome: Outcome) -> None:
+        self.pieces += 1
+        self.totals, self.shares = self.totals + outcome.totals, self.shares + outcome.shares
+        self.counts = self.counts + outcome.counts
+        self.baseline_batches.extend(outcome.baseline_batches)
+        if self.facts and self.facts[-1][0] == outcome.facts[0]:
+            self.by_draw[-1] = self.totals.sum(axis=1)
+        else:
+            self.by_draw.append(outcome.totals.sum(axis=1))
+            self.facts.append(outcome.facts)
