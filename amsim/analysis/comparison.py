@@ -1,13 +1,14 @@
 """A time-step model's results against the event model's."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from amsim.analysis.counts import years_by_state
 from amsim.analysis.observers import summed
-from amsim.analysis.statistics import jackknife_error, leaving_each_out, ratio
+from amsim.analysis.statistics import jackknife_error, ratio, whole_and_left_out
 from amsim.analysis.summary import measures
 from amsim.inputs.scenario import BASELINE
 from amsim.inputs.timestep_results import KEYS
@@ -20,10 +21,7 @@ COLUMNS = ["measure", "event_model", "time_step", "bias", "bias_error"]
 
 def step_measures(tally: Tally) -> dict[str, Array]:
     """Each measure for the whole run, then with each batch left out."""
-
-    def samples(batches: Array) -> Array:
-        return np.concatenate([batches.sum(axis=0, keepdims=True), leaving_each_out(batches, tally.shares)])
-
+    samples = partial(whole_and_left_out, shares=tally.shares)
     national = measures(samples(tally.totals.sum(axis=2, keepdims=True).swapaxes(0, 1)))
     cells = summed(as_cells(samples(np.array(tally.baseline_batches).sum(axis=(1, 2)))), 1)
     days = years_by_state(cells) * DAYS_PER_YEAR

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from amsim.analysis.statistics import ratio
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.newborns import cell_bounds
 from amsim.calibration.risks import feeding_shares
 from amsim.calibration.timeline import rate_years, season_table
 from amsim.calibration.world import World
-from amsim.analysis.statistics import ratio
 from amsim.inputs.scenario import Scenario
 from amsim.inputs.weights import WIDTHS
 from amsim.labels import (

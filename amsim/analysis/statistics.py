@@ -25,6 +25,11 @@ def leaving_each_out(batches: Array, shares: Array) -> Array:
     return ratio(batches.sum(axis=0) - batches, rest)
 
 
+def whole_and_left_out(batches: Array, shares: Array) -> Array:
+    """The total of all the batches, followed by `leaving_each_out`."""
+    return np.concatenate([batches.sum(axis=0, keepdims=True), leaving_each_out(batches, shares)])
+
+
 def jackknife_error(estimates: Array) -> Array:
     """The standard error of any measure, from its values on `leaving_each_out`."""
     count = len(estimates)

@@ -11,7 +11,7 @@ from amsim.analysis.counts import cells_from
 from amsim.analysis.expected import INFORMATION, INPUT, expectations
 from amsim.analysis.observers import summed
 from amsim.analysis.realised import drift, realised
-from amsim.analysis.statistics import jackknife_error, leaving_each_out
+from amsim.analysis.statistics import jackknife_error, whole_and_left_out
 from amsim.analysis.summary import ALL_YEARS
 from amsim.calibration.timeline import rate_years, season_table
 from amsim.calibration.world import World
@@ -29,15 +29,18 @@ _KEY = ["check", "label", "year", "sex", "age_group"]
 
 def validation_table(scenario: Scenario, world: World, tally: Tally) -> pd.DataFrame:
     """`tally` holds the central baseline's counts for each batch."""
-    run, batches = scenario.run, np.array(tally.baseline_batches)
+    run, batches = scenario.run, tally.baseline_batches
     years, trend = list(range(run.start.year, run.end.year + 1)), len(rate_years(scenario)) > 1
-    samples = as_cells(np.concatenate([batches.sum(axis=0, keepdims=True), leaving_each_out(batches, tally.shares)]))
+    # Years are pooled first wherever they can be, which keeps the samples small.
+    by_cell = np.array([batch if trend else batch.sum(axis=0, keepdims=True) for batch in batches])
+    by_year = np.array([batch.sum(axis=(1, 2), keepdims=True) for batch in batches])
+    pooled, samples = (as_cells(whole_and_left_out(part, tally.shares)) for part in (by_cell, by_year))
     # Inputs are averages over a year, which part of a seasonal year need not meet.
     whole = (run.start.month, run.start.day, run.end.month, run.end.day) == (1, 1, 12, 31)
     comparable = whole or not np.ptp(season_table(scenario))
 
     rows = []
-    seen = realised(samples if trend else summed(samples, 1, keepdims=True))
+    seen = realised(pooled)
     for when, year in enumerate(years if trend else years[:1]):
         for check, label, held_to, value, ages in expectations(scenario, world, year):
             figure, expected = seen[check, label], np.broadcast_to(value, (len(SEXES), len(AGE_GROUPS)))

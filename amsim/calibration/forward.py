@@ -32,7 +32,7 @@ def tabulate(
                 update_risks(rules[0], rates[0], periods[setting], child)
             for cause in range(INFECTION_COUNT):
                 child.ill[cause] = states[state, 2] >> cause & 1
-            update_illness(rules[0], rates[0], child)
+            update_illness(rates[0], child)
             for column in range(COLUMNS):
                 hazard = child.hazard[column] if column < HAZARD_COUNT else child.death_rate[column - HAZARD_COUNT]
                 hazards[setting, stratum, state, column] = hazard if hazard < np.inf else 0.0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from amsim.calibration.life_table import with_bends
 from amsim.calibration.timeline import DAY, time_of
 from amsim.inputs.draws import Values
 from amsim.inputs.scenario import Intervention, Scenario
@@ -33,7 +34,7 @@ def rules_of(scenario: Scenario, values: Values, draw: int) -> Array:
     rules.vulnerability_copula = scenario.vulnerability.stunting_correlation
     _set_programmes(rules, scenario, parameters)
 
-    ages = sorted({*AGE_EDGES, EIGHTEEN_MONTHS, rules.wasting_start, *rules.sqlns_ages})
+    ages = with_bends(values, {*AGE_EDGES, EIGHTEEN_MONTHS, rules.wasting_start, *rules.sqlns_ages})
     rules.ages = np.inf
     rules.ages[: len(ages)] = ages
     return holder

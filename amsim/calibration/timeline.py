@@ -81,4 +81,9 @@ def periods(scenario: Scenario, until: date) -> Array:
         period.scaled_up = True
         for name, targets in scenario.interventions.items():
             period.scaled_up[PROGRAMMES.index(name)] = not targets.months or first.month in targets.months
+    acting = np.column_stack(
+        [stretches["slot"] >= 0, *(stretches[field] for field in ("year", "multiplier", "scaled_up"))]
+    )
+    changes = np.append(np.flatnonzero(np.diff(acting, axis=0).any(axis=1)) + 1, len(stretches))
+    stretches["next_change"] = changes[np.searchsorted(changes, np.arange(len(stretches)), side="right")]
     return stretches

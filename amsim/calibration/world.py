@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.coverage import take_out_coverage
+from amsim.calibration.life_table import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import DAY, periods, rate_years, time_of
@@ -16,7 +16,7 @@ from amsim.inputs.draws import Values, columns_for, random_quantiles, sample
 from amsim.inputs.scenario import Scenario
 from amsim.inputs.survey import fitted_to
 from amsim.labels import EXIT_AGE, TREATED, Array
-from amsim.model.records import LIFE_TABLE_STEPS_PER_YEAR, Model
+from amsim.model.records import Model
 
 MOST_ATTEMPTS = 50
 
@@ -33,15 +33,13 @@ class World:
     national_scale: float
 
     def model(self, scenario: Scenario) -> Model:
-        ages = np.linspace(0, EXIT_AGE, int(EXIT_AGE * LIFE_TABLE_STEPS_PER_YEAR) + 1)
-        knots = self.values.pack.tables["life_expectancy"].labels
-        tables = [self.values.at("life_expectancy", year)[:, 0] for year in rate_years(scenario)]
+        rules = rules_of(scenario, self.values, self.draw)
         return Model(
-            rules=rules_of(scenario, self.values, self.draw),
+            rules=rules,
             calendar=periods(scenario, scenario.run.end + DAY),
             rates=self.rates,
             births=self.solution.births,
-            life_expectancy=np.array([[np.interp(ages, knots, own) for own in table] for table in tables]),
+            life_lines=life_lines(self.values, rules[0].ages, rate_years(scenario)),
         )
 
 

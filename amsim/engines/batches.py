@@ -11,7 +11,7 @@ from amsim.labels import Array
 from amsim.model.records import CHILD, Model, blank
 
 BATCHES = 50  # their spread gives the simulation error
-_AT_ONCE = 500  # a small SimPy environment is over twice as fast as a large one, and memory stays level
+_AT_ONCE = 500  # their records stay in the cache, memory stays level and Ctrl-C is prompt
 
 
 def _shares(scenario: Scenario) -> int:

@@ -1,6 +1,7 @@
 """The children who share one clinic, in one SimPy environment."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import simpy
@@ -10,50 +11,55 @@ from amsim.engines.process import Child, Story, conceive, new_environment
 from amsim.inputs.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Array, Treatment
 from amsim.model import life
-from amsim.model.jit import entry
+from amsim.model.jit import bound_to, entry
 from amsim.model.records import Model
 from amsim.model.treatment import enrol, programme_of
 
+_QUEUED = Treatment.QUEUED.value
 _MARGIN = 1e-9  # SimPy does not fire an event that is due exactly when a run ends
 
 
 class Patient:
     """A child who may have to queue. It goes on living meanwhile, and leaves the clinic when its episode ends."""
 
-    def __init__(self, env: simpy.Environment, child: Child, clinic: Clinic) -> None:
-        self.env, self.child, self.clinic = env, child, clinic
+    def __init__(self, env: simpy.Environment, child: Child, clinic: Clinic, enrol_after: Callable[..., None]) -> None:
+        self.env, self.child, self.clinic, self.enrol_after = env, child, clinic, enrol_after
+        self.model, _, self.records, self.index = child.place
+        self.record = self.records[self.index]
         self.visit: simpy.Process | None = None
         self.last_event = self.queued_at = env.now
         self.process = env.process(self.live())
 
     def live(self) -> Story:
-        env, child, record = self.env, self.child, self.child.record
-        yield env.timeout(record.now - env.now)
-        while record.alive:
-            wait, state, self.last_event = child.next_event(), record.wasting, env.now
+        env, child, index = self.env, self.child, self.index
+        wasting, treatment = (memoryview(self.records[field]) for field in ("wasting", "treatment"))  # quick to read
+        yield env.timeout(child.starts - env.now)
+        alive = True
+        while alive:
+            wait, state, self.last_event = child.next_event(), wasting[index], env.now
             try:
                 yield env.timeout(wait)
             except simpy.Interrupt:
                 continue  # it has been admitted, so its hazards have changed
             alive = child.advance(wait)
-            if self.visit and (record.wasting != state or not alive):
+            if self.visit and (wasting[index] != state or not alive):
                 self._leave(self.visit)
-            if alive and not self.visit and record.treatment == Treatment.QUEUED:
+            if treatment[index] == _QUEUED and alive and not self.visit:
                 self.queued_at = env.now
-                self.visit = env.process(self.clinic.visit(programme_of(record), self._admit))
+                self.visit = env.process(self.clinic.visit(programme_of(self.record), self._admit))
 
     def _leave(self, visit: simpy.Process) -> None:
         self.visit = None
         # The end of the run frees no place, or the whole queue would be admitted in its last instant.
-        if visit.is_alive and self.child.record.now < self.child.place[0].rules[0].end:
+        if visit.is_alive and self.record.now < self.model.rules[0].end:
             visit.interrupt()
 
     def _admit(self) -> float:
         """Enrol now, and return how long the place is held: until the episode ends, or until discharge."""
-        if self.child.record.alive:
-            _enrol_after(*self.child.place, self.env.now - self.last_event, self.env.now - self.queued_at)
+        if self.record.alive:
+            self.enrol_after(*self.child.place, self.env.now - self.last_event, self.env.now - self.queued_at)
             self.process.interrupt()
-        responding = self.child.record.treatment == Treatment.RESPONDING
+        responding = self.record.treatment == Treatment.RESPONDING
         return math.inf if responding else self.clinic.plan.discharge_days / DAYS_PER_YEAR
 
 
@@ -76,8 +82,9 @@ def live_in_catchment(
     luck = np.random.default_rng([rules.seed, rules.draw, number])
     env.process(clinic.supply(max(rules.clinics_start, env.now), rules.end, luck))
     records, children = conceive(model, registry, numbers)
+    enrol_after = bound_to(_enrol_after, model, registry, records, 0, 0.0, 0.0)
     for child in children:
-        Patient(env, child, clinic)
+        Patient(env, child, clinic, enrol_after)
     env.run(until=rules.end + _MARGIN)
     clinic.note()
     _record_clinic(model, registry, np.array(clinic.log))

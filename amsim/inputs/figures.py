@@ -41,7 +41,7 @@ def figure_of(grid: Grid, style: NumberStyle, row: list[str], column: str = "val
     if len(given) == 1:
         raise ValueError(f"only the {given[0]} bound is given. Give both, or neither")
     lower, upper = [number_in(grid, style, row, grid.columns[name]) for name in given] or (value, value)
-    if value >= 0 and not lower <= value <= upper or value < 0 and not lower <= upper:
+    if (value >= 0 and not lower <= value <= upper) or (value < 0 and not lower <= upper):
         raise ValueError(f"the value {value:g} is not between its bounds, {lower:g} and {upper:g}. Correct one")
     return np.array([value, lower, upper])
 

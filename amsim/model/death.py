@@ -1,18 +1,16 @@
 """Dying, and the years of life that it costs."""
 
-from amsim.labels import CAUSE_COUNT, Array, Treatment
+from amsim.labels import CAUSE_COUNT, Treatment
 from amsim.model.jit import rule
-from amsim.model.records import LIFE_TABLE_STEPS_PER_YEAR, Event, Record
+from amsim.model.records import Event, Record
 from amsim.model.streams import Trait, trait
 from amsim.model.treatment import programme_of
 
 
 @rule
-def years_left(life_expectancy: Array, year: int, sex: int, age: float) -> float:
-    position = age * LIFE_TABLE_STEPS_PER_YEAR
-    step = min(int(position), life_expectancy.shape[2] - 2)
-    lower = life_expectancy[year, sex, step]
-    return lower + (position - step) * (life_expectancy[year, sex, step + 1] - lower)
+def years_left(child: Record, age: float) -> float:
+    """Life expectancy is a straight line between two age limits, and the child carries the line that it is on."""
+    return child.life_line[0] + child.life_line[1] * age
 
 
 @rule

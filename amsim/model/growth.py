@@ -42,10 +42,11 @@ def _height_score(rates: Record, child: Record, cuts: tuple[float, float, float]
 
 
 @rule
-def update_growth(rules: Record, rates: Record, child: Record) -> None:
+def update_growth(rules: Record, rates: Record, period: Record, child: Record) -> None:
     promoted = int(child.covered[Programme.BREASTFEEDING_PROMOTION])
     child.feeding = category(child.feeding_percentile, rates.feeding_cuts[promoted])
     if child.age_mark >= NEONATAL_END:
         cuts = _own_cuts(rules, rates, child)
         child.stunting = category(child.stunting_percentile, cuts)
-        child.height_score = _height_score(rates, child, cuts)
+        if period.slot >= 0:  # the score acts on nothing, so it is needed only while it is recorded
+            child.height_score = _height_score(rates, child, cuts)

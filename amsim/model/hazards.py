@@ -35,11 +35,12 @@ def _update_infection_risks(rules: Record, rates: Record, period: Record, child:
         exposure = period.multiplier[cause] * _relative_risk(rates, child, level, Effect.INCIDENCE.value, cause)
         if cause == Cause.DIARRHEA and child.covered[Programme.PREVENTIVE_ZINC]:
             exposure *= rules.zinc_rr
-        child.incidence[cause] = rates.incidence[cause] * exposure
+        child.flip[cause, 0], child.flip[cause, 1] = rates.incidence[cause] * exposure, rates.cure[cause]
+        child.feedback[cause, 0], child.feedback[cause, 1] = 1.0, rules.feedback[cause, child.wasting]
         fatality = rates.mortality[cause] * _relative_risk(rates, child, level, Effect.MORTALITY.value, cause)
         direct = child.age_mark < NEONATAL_END and cause in DIRECT_CAUSES
-        child.while_well[cause] = fatality * exposure * child.birth_risk[child.group] if direct else 0.0
-        child.while_ill[cause] = child.while_well[cause] if direct else fatality
+        child.fatality[cause, 0] = fatality * exposure * child.birth_risk[child.group] if direct else 0.0
+        child.fatality[cause, 1] = child.fatality[cause, 0] if direct else fatality
 
 
 @rule
@@ -68,17 +69,16 @@ def update_risks(rules: Record, rates: Record, period: Record, child: Record) ->
 
 
 @rule
-def update_illness(rules: Record, rates: Record, child: Record) -> None:
+def update_illness(rates: Record, child: Record) -> None:
     """Complete the hazards for the infections that the child has now. Most events need no more than this."""
-    worsening = child.onset
-    for cause in range(INFECTION_COUNT):
+    child.flip[Cause.DIARRHEA, 1] = (rates.cure[Cause.DIARRHEA], rates.cure_with_zinc)[child.zinc_course]
+    worsening, dying = child.onset, 0.0
+    for cause in range(CAUSE_COUNT - 1, INFECTION_COUNT - 1, -1):
+        dying += child.death_rate[cause]
+    for cause in range(INFECTION_COUNT - 1, -1, -1):
         ill = child.ill[cause]
-        cure = rates.cure_with_zinc if cause == Cause.DIARRHEA and child.zinc_course else rates.cure[cause]
-        child.hazard[FIRST_INFECTION + cause] = cure if ill else child.incidence[cause]
-        child.death_rate[cause] = child.while_ill[cause] if ill else child.while_well[cause]
-        worsening *= rules.feedback[cause, child.wasting] if ill else 1.0
-    child.hazard[Event.WORSEN] = worsening
-    total = 0.0
-    for cause in range(CAUSE_COUNT):
-        total += child.death_rate[cause]
-    child.hazard[Event.DEATH] = total
+        child.hazard[FIRST_INFECTION + cause] = child.flip[cause, ill]
+        child.death_rate[cause] = child.fatality[cause, ill]
+        worsening *= child.feedback[cause, ill]
+        dying += child.fatality[cause, ill]
+    child.hazard[Event.WORSEN], child.hazard[Event.DEATH] = worsening, dying

@@ -19,6 +19,7 @@ from numba.extending import get_cython_function_address, overload, register_jita
 from scipy.special import ndtri
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_bound: dict[Any, Callable[..., Any]] = {}
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -68,10 +69,12 @@ def allocating_entry(function: Function) -> Function:
 
 
 def bound_to(function: Any, *arguments: Any) -> Callable[..., Any]:
-    """An entry point's machine code for arguments of these types, skipping the type check that each call repeats."""
+    """An entry point's machine code, without the check of types at each call. It must always get these same types."""
     if numba.config.DISABLE_JIT:
         return function
-    return function.compile(tuple(numba.typeof(argument) for argument in arguments))
+    if function not in _bound:
+        _bound[function] = function.compile(tuple(numba.typeof(argument) for argument in arguments))
+    return _bound[function]
 
 
 class _CompileNotice(event.Listener):
@@ -80,7 +83,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, compiling: Any) -> None:
         if not self.given and compiling.data["dispatcher"].py_func.__module__.startswith("amsim."):
             self.given = True
-            logging.getLogger("amsim").warning("Compiling the model. This happens once, and takes under a minute.")
+            logging.getLogger("amsim").warning("Compiling the model. This happens once for each engine.")
 
     def on_end(self, compiling: Any) -> None:
         """Numba requires this method; the notice has nothing to add."""

@@ -4,7 +4,7 @@ import math
 
 from amsim.labels import AGE_EDGES, EXIT_AGE, NEONATAL_END, SIX_MONTHS, Array, Wasting
 from amsim.model.birth import LOW_BIRTH_WEIGHT, be_born
-from amsim.model.clocks import run_down, wind, wind_all
+from amsim.model.clocks import run_down, wind, wind_first
 from amsim.model.death import die, years_left
 from amsim.model.episodes import record_fifth_birthday
 from amsim.model.growth import update_growth
@@ -53,7 +53,7 @@ def begin_life(model: Model, registry: Array, child: Record, sex: int) -> None:
     rules, period, cell = model.rules[0], model.calendar[child.period], cell_of(model, registry, child)
     assign_coverage(rules, period, child)
     state = be_born(rules, model.births[period.year, child.sex], cell, child)
-    wind_all(child)
+    wind_first(child)
     enter_state(rules, period, cell, child, state)
     cross_boundaries(model, registry, child)
     refresh(model, child)
@@ -66,37 +66,44 @@ def _find_period(model: Model, child: Record) -> None:
 
 
 @rule
-def cross_boundaries(model: Model, registry: Array, child: Record) -> None:
-    """Pass every boundary that is due, however many share this instant, and find the next."""
+def cross_boundaries(model: Model, registry: Array, child: Record) -> bool:
+    """Pass every boundary that is due, however many share this instant. Return whether a hazard may have changed."""
     rules = model.rules[0]
     if child.now >= rules.end:
         child.alive = False
-        return
+        return False
     _find_period(model, child)
     period = model.calendar[child.period]
+    if child.now < child.own_boundary and child.period < child.settled_until:
+        child.boundary = min(period.end, child.own_boundary)
+        return False
     while child.now >= child.born + rules.ages[child.age_index + 1]:
         child.age_index += 1
         child.age_mark = rules.ages[child.age_index]
         if child.age_mark == EXIT_AGE:
             record_fifth_birthday(cell_of(model, registry, child), child)
             child.alive = False
-            return
+            return False
         child.group += child.age_mark == AGE_EDGES[child.group + 1]
         cell = cell_of(model, registry, child)
         if child.age_mark == NEONATAL_END:
             cell.survivors[int(child.grams <= LOW_BIRTH_WEIGHT), int(child.wasting >= Wasting.MAM)] += 1
         if child.age_mark == SIX_MONTHS:
             offer_treatment(rules, period, cell, child)
+    for part in range(2):
+        child.life_line[part] = model.life_lines[period.year, child.sex, child.age_index, part]
     next_switch = update_coverage(rules, period, child)
-    update_growth(rules, rates_of(model, child), child)
-    child.boundary = min(period.end, child.born + rules.ages[child.age_index + 1], next_switch)
+    update_growth(rules, rates_of(model, child), period, child)
+    child.own_boundary = min(child.born + rules.ages[child.age_index + 1], next_switch)
+    child.boundary, child.settled_until = min(period.end, child.own_boundary), period.next_change
+    return True
 
 
 @rule
 def refresh(model: Model, child: Record) -> None:
     """Bring all the hazards up to date with the child's state."""
     update_risks(model.rules[0], rates_of(model, child), model.calendar[child.period], child)
-    update_illness(model.rules[0], rates_of(model, child), child)
+    update_illness(rates_of(model, child), child)
 
 
 @rule
@@ -104,7 +111,7 @@ def observe(model: Model, registry: Array, child: Record, years: float, at_risk:
     """Record the years that start now, if they fall in the window."""
     period = model.calendar[child.period]
     if period.slot >= 0:
-        left = years_left(model.life_expectancy, period.year, child.sex, child.now - child.born + years / 2)
+        left = years_left(child, child.now - child.born + years / 2)
         record_time(model.rules[0], cell_of(model, registry, child), child, years, at_risk, left)
 
 
@@ -134,13 +141,21 @@ def advance(model: Model, registry: Array, child: Record, wait: float) -> None:
     """Record the wait that `next_event` returned, then apply its event."""
     pass_time(model, registry, child, wait)
     event = child.pending
+    if event == Event.DIARRHEA:  # the commonest by far, so it is compiled as a case of its own
+        _flip(model, registry, child, Event.DIARRHEA.value)
+        return
     if event == Event.BOUNDARY:
         child.now = child.boundary
-        cross_boundaries(model, registry, child)
+        if not cross_boundaries(model, registry, child):
+            return
     else:
         wind(child, event)
         apply_event(model, registry, child, event)
-    if Event.DIARRHEA <= event <= Event.MEASLES:
-        update_illness(model.rules[0], rates_of(model, child), child)
-    else:
-        refresh(model, child)
+    refresh(model, child)
+
+
+@rule
+def _flip(model: Model, registry: Array, child: Record, event: int) -> None:
+    wind(child, event)
+    change_infection(model.rules[0], cell_of(model, registry, child), child, event - FIRST_INFECTION)
+    update_illness(rates_of(model, child), child)

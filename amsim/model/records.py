@@ -32,7 +32,7 @@ STREAM_COUNT = CLOCK_COUNT + 8
 PROGRAMME_COUNT = len(PROGRAMMES)
 ONSET = SEASONAL.index("onset")
 FLAG = "u1"  # Numba has no arrays of booleans inside records
-LIFE_TABLE_STEPS_PER_YEAR = 100
+MOST_AGE_LIMITS = 32
 MOST_BIRTH_CELLS, MOST_BIRTH_KNOTS = 128, 64
 
 
@@ -51,16 +51,16 @@ def blank(shape: int | tuple[int, ...], dtype: np.dtype[Any]) -> Any:
 
 
 CHILD = record_type(
-    layout("f8", hazard=HAZARD_COUNT, clock=CLOCK_COUNT, death_rate=CAUSE_COUNT)
-    # What its rates are, or would be, in its present wasting state: refreshed when that or a boundary changes.
-    + layout("f8", onset=(), incidence=INFECTION_COUNT, while_well=INFECTION_COUNT, while_ill=INFECTION_COUNT)
+    layout("f8", hazard=HAZARD_COUNT, clock=CLOCK_COUNT, spare_clock=(), death_rate=CAUSE_COUNT)
+    # Its rates in its present wasting state. For each infection they are a pair: while well, and while ill.
+    + layout("f8", onset=(), flip=(INFECTION_COUNT, 2), fatality=(INFECTION_COUNT, 2), feedback=(INFECTION_COUNT, 2))
     # `age_mark` is the last age limit passed, so comparing it with a limit is exact.
-    + layout("f8", born=(), now=(), boundary=(), age_mark=())
+    + layout("f8", born=(), now=(), boundary=(), own_boundary=(), age_mark=(), life_line=2)
     + layout("f8", weeks=(), grams=(), grams_gained=(), birth_risk=2, onset_risk=())
     + layout("f8", stunting_quantile=(), stunting_percentile=(), height_score=(), feeding_percentile=())
     + layout("f8", switch_time=PROGRAMME_COUNT, sqlns_dose=(), episode_start=(), cured_at=())
     + layout("u8", key=())
-    + layout("u4", used=STREAM_COUNT, period=(), age_index=(), episodes=())
+    + layout("u4", used=STREAM_COUNT, period=(), settled_until=(), age_index=(), episodes=())
     + layout("u1", pending=(), sex=(), group=(), wasting=(), level=(), treatment=(), stunting=(), feeding=(), cause=())
     + layout(FLAG, alive=(), died=(), ill=INFECTION_COUNT, zinc_course=(), needs_place=(), cured_by_treatment=())
     + layout(FLAG, covered=PROGRAMME_COUNT, covered_at_baseline=PROGRAMME_COUNT),
@@ -69,7 +69,7 @@ CHILD = record_type(
 # What holds for every child at every time. Pairs of treatment figures are (MAM, SAM).
 RULES = record_type(
     layout("u8", seed=(), draw=())
-    + layout("f8", end=(), ages=16, wasting_start=(), worse_share=(), low_weight_onset_rr=())
+    + layout("f8", end=(), ages=MOST_AGE_LIMITS, wasting_start=(), worse_share=(), low_weight_onset_rr=())
     + layout("f8", feedback=(INFECTION_COUNT, 4), disability=(4, 2**INFECTION_COUNT, 4))
     + layout("f8", scale_up_start=(), scale_up_end=(), coverage=(PROGRAMME_COUNT, 2), efficacy=(2, 2))
     + layout("f8", price=PROGRAMME_COUNT, grams=PROGRAMME_COUNT, enrol_rate=2, response_rate=2, clinics_start=())
@@ -80,9 +80,10 @@ RULES = record_type(
 )
 
 # A stretch of the calendar in which nothing changes. `slot` is its row of the registry, or -1 before the window.
+# `next_change` is the first later period whose rates, multipliers or programmes differ, or that opens the window.
 PERIOD = record_type(
     layout("f8", end=(), multiplier=len(SEASONAL))
-    + layout("i8", slot=(), year=())
+    + layout("i8", slot=(), year=(), next_change=())
     + layout(FLAG, scaled_up=PROGRAMME_COUNT),
 )
 
@@ -112,4 +113,4 @@ class Model(NamedTuple):
     calendar: Array  # PERIOD, in order
     rates: Array  # RATES by year, sex and age group
     births: Array  # BIRTHS by year and sex
-    life_expectancy: Array  # by year, sex and step of age
+    life_lines: Array  # life expectancy's intercept and slope, by year, sex and age limit

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from amsim.calibration.timeline import day_of, time_of
 from amsim.calibration.world import world_of_draw
 from amsim.engines.batches import run_children
-from amsim.engines.process import conceive, live, new_environment
+from amsim.engines.process import children_of, conceive, live, new_environment
 from amsim.errors import InputError
 from amsim.inputs import fields, limits
 from amsim.inputs.scenario import Scenario
@@ -129,14 +129,14 @@ class Life:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
         self._model = _models(scenario, draw)[1]
         registry = new_registry(self._model)
-        self._records, (process,) = conceive(self._model, registry, np.array([child], np.int64))
+        self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
         self._record = self._records[0]
         if start:
             self._set_start(registry)
         if not self._record.alive:
             raise InputError(f"Child {child} is never born, as births in its year are below their peak. Try the next.")
         self._env = new_environment()
-        self._env.process(live(self._env, process))
+        self._env.process(live(self._env, next(children_of(self._model, registry, self._records))))
         self._env.step()  # the process starts, and waits to be born
         self._env.step()  # it is born, and waits for its first event
         self._rows: list[dict[str, Any]] = []
@@ -157,7 +157,7 @@ class Life:
 
     def _note(self, event: str, words: str) -> Words:
         record = self._record
-        age, day = record.now - record.born, day_of(self.scenario.run, record.now)
+        age, day = record.now - record.born, min(day_of(self.scenario.run, record.now), self.scenario.run.end)
         story = f"{('She', 'He')[record.sex]} {words}."
         self._rows.append(
             {"date": pd.Timestamp(day), "age_years": age, "event": event, "description": story, **state_of(record)}

@@ -125,17 +125,14 @@ def verdict(findings: Findings) -> str:
     unit = EFFECT_WORDS[terms["effect"]]
     best = findings.tables["net_benefit"].groupby("threshold").best.first()
 
-    def choice(name: str) -> str:
-        step = frontier.loc[name]
-        if step.status != economics.EFFICIENT or name == BASELINE:
-            return name
-        return f"{name} ({plain(step.icer, most=2)} USD per {unit} more than {step.compared_with} averts)"
+    def choice(name: str, limits: pd.Index) -> str:
+        step, worth = frontier.loc[name], " or ".join(f"{limit:,.0f}" for limit in limits)
+        price = f"it averts each {unit} beyond {step.compared_with}'s for {plain(step.icer, most=2)} USD"
+        priced = step.status == economics.EFFICIENT and name != BASELINE
+        return f"{name} if a {unit} averted is worth {worth} USD{f' ({price})' * priced}"
 
-    picks = [
-        f"{choice(name)} at {' or '.join(f'{limit:,.0f}' for limit in own.index)} USD"
-        for name, own in best.groupby(best, sort=False)
-    ]
-    return f"By what a {unit} averted is taken to be worth, the best buy is {', and '.join(picks)}."
+    picks = [choice(str(name), own.index) for name, own in best.groupby(best, sort=False)]
+    return f"The best buy is {', and '.join(picks)}."
 
 
 def what_each_adds(findings: Findings) -> list[str]:

@@ -79,7 +79,7 @@ def _simulate(piece: Piece, world: World) -> Outcome:
     shares, counts, kept = np.zeros(batch_count(first)), [], []
 
     def by_year(numbers: Array) -> Array:
-        return np.add.reduceat(numbers, np.unique(years, return_index=True)[1])
+        return np.add.reduceat(numbers, np.unique(years, return_index=True)[1]) if first.run.monthly else numbers.copy()
 
     for index, scenario in enumerate(piece.scenarios):
         model = world.model(scenario)
@@ -87,7 +87,7 @@ def _simulate(piece: Piece, world: World) -> Outcome:
         numbers = as_numbers(registry)[:-1]
         summed = np.zeros_like(numbers)
         for batch in piece.batches:
-            numbers[:] = 0
+            numbers.fill(0)
             shares[batch] = run_batch(scenario, model, registry, world.lives, batch) / world.lives
             totals[index, batch] = (numbers[:, 0] + numbers[:, 1]).reshape(len(years), -1) @ weights
             summed += numbers

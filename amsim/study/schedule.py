@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from amsim.calibration.world import World
-from amsim.engines.batches import run_children
+from amsim.engines.batches import run_batch
 from amsim.errors import InputError, RunError
 from amsim.inputs.scenario import Scenario
 from amsim.model.registry import new_registry
@@ -37,7 +37,7 @@ class Means:
 def compile_first(scenario: Scenario, world: World) -> None:
     """Compile here, once, so that workers find the code on disk."""
     model = world.model(scenario)
-    run_children(scenario, model, new_registry(model), np.zeros(0, np.int64))
+    run_batch(scenario, model, new_registry(model), lives=1, batch=0)
 
 
 def _workers_for(pieces: Sequence[Piece], means: Means) -> int:

@@ -1,0 +1,41 @@
+"""One timed amsim job. Usage: on_amsim.py SCENARIO ENGINE CHILDREN DRAWS WORKERS. Prints JSON.
+
+`seconds` is for simulating the one scenario, observers included. As for the peers, imports and set-up are left out.
+"""
+
+import json
+import sys
+import time
+
+import amsim
+from amsim.calibration.world import world_of_draw
+from amsim.model.registry import as_cells
+from amsim.questions.running import prepared
+from amsim.study.pieces import pieces_of
+from amsim.study.schedule import Means, compile_first, tally_jobs
+
+
+def main(path, engine, children, draws, workers):
+    scenario = amsim.load(path, engine=engine, children=children, draws=draws)
+    lineup, world = prepared(scenario)
+    compile_first(lineup[-1], world)
+    started = time.process_time()
+    for draw in range(1, 11):
+        world_of_draw(lineup, draw)
+    calibration = (time.process_time() - started) / 10
+
+    started, wall = time.process_time(), time.perf_counter()
+    (tally,) = tally_jobs([pieces_of(lineup[-1:], world, counts=True)], Means(workers))
+    found = {"seconds": time.process_time() - started, "wall": time.perf_counter() - wall, "calibration": calibration}
+    cells = as_cells(tally.counts)
+    counts = {
+        "years": cells["years"],
+        "wasting": cells["moves"],
+        "diarrhea": cells["cases"][..., 0],
+        "deaths": cells["deaths"],
+    }
+    print(json.dumps(found | {name: count.sum() for name, count in counts.items()}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:]))

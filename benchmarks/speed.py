@@ -1,0 +1,83 @@
+"""amsim beside Starsim and Vivarium, and beside itself at other sizes, all in one run. Each job has its own process."""
+
+import platform
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+from job import HERE, measured, write_job
+
+CHILDREN, DAYS = 100_000, 1826
+VIVARIUM_DAYS = 120  # its whole run would take many minutes, so its steps are timed and scaled up
+REPEATS = 3  # of the short jobs; the fastest counts
+BASELINE, ALT5 = (HERE.parent / "scenarios" / name for name in ("baseline.toml", "alt5.toml"))
+
+
+def best(*job, repeats=REPEATS):
+    return min((measured(*job) for _ in range(repeats)), key=lambda found: found.get("wall", found["seconds"]))
+
+
+def ours(scenario, engine, children=CHILDREN, draws=0, workers=1, repeats=REPEATS):
+    return best("on_amsim.py", scenario, engine, children, draws, workers, repeats=repeats)
+
+
+def side_by_side(scratch):
+    reduced, rates = write_job(scratch, CHILDREN)
+    jobs = {
+        "amsim compiled, alt5": ours(ALT5, "compiled"),
+        "amsim simpy, alt5": ours(ALT5, "simpy"),
+        "amsim compiled, baseline": ours(BASELINE, "compiled"),
+        "amsim simpy, baseline": ours(BASELINE, "simpy"),
+        "amsim timestep, peers' job": ours(reduced, "timestep", repeats=2),
+        "Starsim": best("peers/on_starsim.py", rates, DAYS),
+        "Vivarium (extrapolated)": measured("peers/on_vivarium.py", rates, 1, 0, VIVARIUM_DAYS, Path(scratch, "out")),
+    }
+    jobs["Vivarium (extrapolated)"]["seconds"] *= DAYS / VIVARIUM_DAYS
+    return pd.DataFrame(jobs).T
+
+
+def check_agreement(table):
+    """At one step, the three stepped models must agree. Starting from the inputs gives the peers 2% of their own."""
+    reference = table.loc["amsim timestep, peers' job"]
+    for name in table.index[-2:]:
+        for count in ("wasting", "diarrhea", "deaths"):
+            own = table.loc[name]
+            gap = own[count] / own.years / (reference[count] / reference.years) - 1
+            if abs(gap) > 0.02 + 4 * (2 / own[count] + 2 / reference[count]) ** 0.5:
+                raise SystemExit(f"{name} is {gap:+.1%} off in {count}, so it is not doing the same job.")
+
+
+def main():
+    versions = ", ".join(
+        f"{name} {version(name)}" for name in ("amsim", "numba", "simpy", "starsim", "vivarium-engine")
+    )
+    print(f"Python {platform.python_version()} on {platform.machine()}; {versions}\n")
+    with tempfile.TemporaryDirectory() as scratch:
+        table = side_by_side(scratch)
+    per_year = table[["wasting", "diarrhea", "deaths"]].div(table.years, axis=0).add_suffix(" a person-year")
+    print(table[["seconds", "megabytes"]].round(2).join(per_year.round(4)).to_string(), "\n")
+    check_agreement(table)
+
+    seconds, one = table.seconds, table.loc["amsim compiled, baseline"]
+    tenfold = ours(BASELINE, "compiled", children=10 * CHILDREN)
+    few, many = (ours(BASELINE, "compiled", draws=draws, repeats=1) for draws in (15, 150))
+    shared = ours(BASELINE, "compiled", draws=150, workers=2, repeats=1)
+    ratios = {
+        **{
+            f"{engine} {name} against {peer}": seconds[peer] / seconds[f"amsim {engine}, {name}"]
+            for engine, peer in (("simpy", "Starsim"), ("compiled", "Starsim"), ("compiled", "Vivarium (extrapolated)"))
+            for name in ("baseline", "alt5")
+        },
+        "calibrating a draw, as a share of one compiled scenario": one.calibration / one.seconds,
+        "two workers against one, 150 draws": many["wall"] / shared["wall"],
+        "ten times the children: time": tenfold["seconds"] / one.seconds,
+        "ten times the children: memory": tenfold["megabytes"] / one.megabytes,
+        "ten times the draws: time": many["seconds"] / few["seconds"],
+        "ten times the draws: memory": many["megabytes"] / few["megabytes"],
+    }
+    print(pd.Series(ratios).round(2).to_string())
+
+
+if __name__ == "__main__":
+    main()
