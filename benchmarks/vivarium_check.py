@@ -1,4 +1,4 @@
-"""Does the timestep engine agree with Vivarium itself? Run both at one step, and read the results with `compare --with`.
+"""Does the timestep engine agree with Vivarium itself? Run both at one step, then `compare --with`.
 
 Usage: vivarium_check.py [STEP_DAYS [OBSERVED_YEARS]]. Exits 1 if they differ by more than simulation error allows.
 """

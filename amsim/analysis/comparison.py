@@ -72,7 +72,9 @@ def _standardised(ours: pd.DataFrame, theirs: pd.DataFrame, unmatched: list[str]
     cells["group"] = cells.age_group.map(AGE_GROUPS.index)
     time = [f"years.wasting.{state}" for state in WASTING]
     rows = []
-    for (scenario, year, sex, age), own in theirs.groupby(KEYS):
+    spelt = {name.casefold(): name for name in cells.scenario.unique()}
+    for (typed, year, sex, age), own in theirs.groupby(KEYS):
+        scenario = typed if typed in spelt.values() else spelt.get(typed.casefold(), typed)
         values = own.groupby("quantity").value.sum()
         chosen = (cells.scenario == scenario) & cells.group.between(age[0], age[1] - 1)
         chosen &= ((cells.year == year) | (not year)) & ((cells.sex == sex) | (not sex))
@@ -94,7 +96,7 @@ def _standardised(ours: pd.DataFrame, theirs: pd.DataFrame, unmatched: list[str]
 
 
 def _definitions(names: set[str]) -> Iterator[tuple[str, list[str], list[str], float, list[str], float]]:
-    """Each measure's words, numerator, denominator and scale; then the count behind its error, and that count's weight."""
+    """Each measure's words, numerator, denominator and scale; then the count behind its error, and its weight."""
 
     def having(prefix: str) -> list[str]:
         return sorted(name for name in names if name.startswith(prefix))

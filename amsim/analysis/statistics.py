@@ -7,7 +7,7 @@ from amsim.labels import Array
 _ROUNDING = 1e-11
 
 
-def ratio(top: Array, bottom: Array) -> Array:
+def ratio(top: Array | float, bottom: Array | float) -> Array:
     """NaN where there is nothing to divide by."""
     top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
     return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)

@@ -62,12 +62,10 @@ def validation_table(scenario: Scenario, world: World, tally: Tally) -> pd.DataF
                 )
     if not trend and comparable and len(years) > 1:
         events = samples["births"][0].sum(axis=(1, 2, 3)) / 100
-        for label, figure in drift(samples).items():
+        for label, level in drift(samples).items():
             for when, year in enumerate(years):
-                error = jackknife_error(figure[1:, when])
-                rows.append(
-                    ("drift", label, str(year), "", "", INPUT, 1.0, figure[0, when], float(error), events[when])
-                )
+                error = jackknife_error(level[1:, when])
+                rows.append(("drift", label, str(year), "", "", INPUT, 1.0, level[0, when], float(error), events[when]))
     table = pd.DataFrame(rows, columns=[*_KEY, "held_to", "expected", "observed", "mc_error", "events"])
     return _judged(_with_allowance(table, len(batches)))
 

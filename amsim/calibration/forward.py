@@ -9,7 +9,7 @@ import numpy as np
 from amsim.labels import CAUSE_COUNT, INFECTION_COUNT, STATE_OF_LEVEL, Array
 from amsim.model.hazards import update_illness, update_risks
 from amsim.model.jit import allocating_entry, entry, rule
-from amsim.model.records import HAZARD_COUNT, Event
+from amsim.model.records import HAZARD_COUNT, Event, Record
 
 PIECE = np.dtype([("cohort", "i8"), ("setting", "i8"), ("years", "f8")])
 COLUMNS = HAZARD_COUNT + CAUSE_COUNT  # each hazard, then death by cause
@@ -23,7 +23,7 @@ def tabulate(
 ) -> None:
     """Fill hazards[setting, stratum, state]. A setting is a period and an age; a stratum is a child with its traits."""
     for setting, stratum in np.ndindex(hazards.shape[:2]):
-        child = strata[stratum]
+        child: Record = strata[stratum]
         child.age_mark = ages[setting]
         for state in range(len(states)):
             if states[state, 2] == 0:

@@ -56,7 +56,7 @@ def spanning_trees(chain: Array, root: int) -> list[dict[int, int]]:
 
 
 def by_spanning_trees(chain: Array) -> Array:
-    """The stationary shares: each is in proportion to the sum, over the trees into it, of the product of their rates."""
+    """The stationary shares: each goes with the sum, over the trees into it, of the product of their rates."""
     weights = [
         sum(prod(chain[arrow] for arrow in tree.items()) for tree in spanning_trees(chain, root))
         for root in range(len(chain))

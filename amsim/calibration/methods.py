@@ -78,7 +78,7 @@ def faults(aim: Aim, rates: Array, treated: tuple[bool, ...]) -> Iterator[str]:
             )
     for name, rate in zip(RATE_NAMES, rates, strict=False):
         if rate <= 0 and aim.method != "given":
-            yield f"{name} would be {rate:.3g} a year, and must be positive. It follows from {_inputs_behind(aim, name)}"
+            yield f"{name} would be {rate:.3g} a year, which is not positive, given {_inputs_behind(aim, name)}"
 
 
 def _inputs_behind(aim: Aim, rate_name: str) -> str:

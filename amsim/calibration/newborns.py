@@ -68,7 +68,7 @@ def describe_births(holder: Array, rules: Record, values: Values, year: int, sex
 @entry
 def _risks_at(holder: Array, weeks: Array, grams: Array, risks: Array) -> None:
     for cell, row, column in np.ndindex(risks.shape[:3]):
-        early, late = birth_size_risks(holder[0], weeks[cell, row], grams[cell, column])
+        early, late = birth_size_risks(holder[0], float(weeks[cell, row]), float(grams[cell, column]))
         risks[cell, row, column, 0], risks[cell, row, column, 1] = early, late
 
 

@@ -57,7 +57,8 @@ def load_files(files: Sequence[Path], assignments: Sequence[str] = (), **run: An
     from amsim.inputs.settings import parse_override
 
     # Windows leaves patterns such as alt*.toml to the program.
-    paths = [path for file in files for path in ([file] if file.exists() else sorted(glob.glob(str(file))) or [file])]  # noqa: PTH207
+    patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
+    paths = [path for pattern in patterns for path in sorted(glob.glob(pattern)) or [pattern]]  # noqa: PTH207
     return [load(path, dict(map(parse_override, assignments)), **run) for path in dict.fromkeys(paths)]
 
 

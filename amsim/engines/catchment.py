@@ -32,7 +32,7 @@ class Patient:
 
     def live(self) -> Story:
         env, child, index = self.env, self.child, self.index
-        wasting, treatment = (memoryview(self.records[field]) for field in ("wasting", "treatment"))  # quick to read
+        wasting, treatment = (self.records[field].data for field in ("wasting", "treatment"))  # quick to read
         yield env.timeout(child.starts - env.now)
         alive = True
         while alive:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from amsim.inputs.tables import SUM_TOLERANCE
 from amsim.inputs.text import key_of
 from amsim.labels import EXIT_AGE, SEXES, Array
 
-Found = dict[tuple[int, int, object], Array]  # by year, sex and label
+Found = dict[tuple[int, int, Any], Array]  # by year, sex and label
 _BOUNDS = ("weeks_start", "weeks_end", "grams_start", "grams_end")
 _RISKS = ("rr_early_neonatal", "rr_late_neonatal")
 _LONGEST_LIFE = 150
@@ -36,8 +37,8 @@ def read_life_expectancy(sheet: Sheet, location: str | None) -> Table:
                 raise ValueError(f"ages and life expectancies must be years from 0 to {_LONGEST_LIFE}")
             _keep(found, grid, row, age, figure[None])
     refuse(grid.source, grid.problems)
-    ages = sorted({age for _, _, age in found})  # type: ignore[type-var]
-    if not ages or ages[0] != 0 or ages[-1] < EXIT_AGE:  # type: ignore[operator]
+    ages = sorted({age for _, _, age in found})
+    if not ages or ages[0] != 0 or ages[-1] < EXIT_AGE:
         refuse(grid.source, ["the ages must run from 0 to 5 or more. Add the missing end."])
     return _table(grid, found, tuple(ages), {})
 

@@ -90,10 +90,9 @@ def sample(pack: Pack, quantiles: Quantiles, columns: Mapping[str, int]) -> Valu
     for name, given in pack.parameters.items():
         parameters[name] = given.value
         if given.lower < given.upper:
-            figures = (np.array(figure) for figure in (given.value, given.lower, given.upper))
-            parameters[name] = float(
-                np.clip(at_quantile(*figures, quantiles(name), given.distribution), *range_of(name))
-            )  # type: ignore[call-arg]
+            value, lower, upper = np.array([given.value, given.lower, given.upper])
+            drawn = at_quantile(value, lower, upper, quantiles(name), given.distribution)
+            parameters[name] = float(np.clip(drawn, *range_of(name)))
     tables = {name: _sample_table(name, table, quantiles, columns.get(name)) for name, table in pack.tables.items()}
     tables["mortality"] = _by_cause(pack.tables["mortality"], tables["mortality"], "mortality" in columns)
     return Values(pack, tables, parameters)

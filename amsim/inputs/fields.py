@@ -1,12 +1,11 @@
-"""Readers for the values of a scenario file. Each returns the value, or raises ValueError saying what would be right."""
+"""Readers for a scenario file's values. Each returns the value, or raises ValueError saying what would be right."""
 
 import calendar
-import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from dateutil import parser
 
@@ -30,7 +29,7 @@ def any_number(value: Any) -> float:
             return NumberStyle("." if "," not in value else "").read(tidy(value))
         except ValueError as error:
             raise ValueError(f"must be a number: {error}") from None
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300 or math.isnan(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise ValueError(f"must be a finite number, not {shown(value)}")
     return float(value)
 
@@ -75,7 +74,8 @@ def text(value: Any) -> str:
         or len(value) > 1000
         or re.search("[\0-\x1f\ud800-\udfff]", value)
     ):
-        raise ValueError(f"must be one line of text in quotes, not {shown(value)}. In paths, write / for \\")
+        hint = ". In paths, write / for \\" if "\\" in shown(value) else ""
+        raise ValueError(f"must be one line of text in quotes, not {shown(value)}{hint}")
     return value.strip()
 
 

@@ -13,7 +13,7 @@ from amsim.inputs.grid import Grid, find_grid, for_location
 from amsim.inputs.schema import SCHEMAS
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
-from amsim.labels import AGE_GROUPS, SEXES
+from amsim.labels import AGE_GROUPS, SEXES, Array
 
 _COLUMNS = spellings.COLUMNS | {
     f"{name}{ending}": name for name in ("measure", "metric", "cause", "rei") for ending in ("_name", "", "_id")
@@ -54,7 +54,9 @@ def read_download(sheets: Sequence[Sheet], location: str) -> Download:
         problems=[problem for grid in grids for problem in grid.problems],
     )
     style, grid = whole.number_style(NUMERIC), for_location(whole, location, "")
-    download, numbers, rates = Download(), {}, {}
+    download = Download()
+    numbers: dict[tuple[Any, ...], Array] = {}
+    rates: dict[tuple[Any, ...], Array] = {}
     for line, row in grid.rows:
         with noting(grid, line):
             if key := _key(grid, row, download.left_out):

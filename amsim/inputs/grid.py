@@ -68,7 +68,9 @@ def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[s
 
     grid = Grid(sheet.source, sheet.delimiter, headers, columns, draws, [], [])
     values = [columns[name] for name in numeric if name in columns] + draws[:1]
-    labels = [place for name, place in columns.items() if name in required and name not in numeric]
+    labels = [
+        place for name, place in columns.items() if name in (*required, "sex", "category") and name not in numeric
+    ]
     return evolve(grid, rows=_data_rows(grid, sheet.rows[top + 1 :], values, labels))
 
 
@@ -81,6 +83,12 @@ def _data_rows(
         row = row + [""] * (width - len(row))
         filled = [cell for cell in row if cell]
         has_number = any(looks_numeric(row[place]) for place in values)
+        if (
+            line == rows[0][0]
+            and not any(letter.isdigit() for letter in "".join(filled))
+            and not all(row[at] for at in labels)
+        ):
+            continue  # a line of units under the header
         if filled[0].startswith("#") and filled[0].upper() != "#N/A":
             continue
         if not has_number and (_is_remark(filled) or [key_of(cell) for cell in row[:width]] == grid.headers[:width]):
@@ -100,7 +108,7 @@ def _is_remark(filled: list[str]) -> bool:
 
 
 def _only_a_total(row: list[str], values: list[int], labels: list[int]) -> bool:
-    return bool(labels) and not any(row[place] for place in labels if place and place not in values)
+    return any(labels) and not any(row[place] for place in labels if place and place not in values)
 
 
 def for_location(grid: Grid, location: str | None, remedy: str) -> Grid:

@@ -79,7 +79,11 @@ def _with_parameters(pack: Pack, layer: Layer) -> Pack:
         if key[0] == "parameters":
             name = ".".join(key[1:])
             figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
-            changes = {"distribution": default_distribution(name), "basis": "supplied", "source": Path(source).name}
+            changes: dict[str, Any] = {
+                "distribution": default_distribution(name),
+                "basis": "supplied",
+                "source": Path(source).name,
+            }
             try:
                 parameters[name] = checked(name, evolve(parameters[name], **figures, **changes))
             except ValueError as error:
@@ -128,7 +132,7 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
     def plain(section: Any) -> dict[str, Any]:
         return {key: value for key, value in attrs.asdict(section).items() if value is not None}
 
-    given = {
+    given: dict[str, Any] = {
         key: scenario.settings[key]
         for key in ("location", "tables", "parameters", "groups")
         if key in scenario.settings

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from amsim.inputs.sheets import Exact
 
+_FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.,+-"}
 _BLANKS = {"", "-", "--", "..", "...", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
 
 
@@ -17,7 +18,7 @@ def is_blank(text: str) -> bool:
 
 
 def _bare(text: str) -> str:
-    text = text.removeprefix("'").removesuffix("%").strip()
+    text = text.translate(_FULL_WIDTH).removeprefix("'").removesuffix("%").strip()
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", text)
 
 

@@ -170,8 +170,10 @@ def read_file(path: Path, notes: list[str], children: tuple[Path, ...] = ()) -> 
         chain = " -> ".join(str(link) for link in (*children, path))
         raise InputError(f"{children[-1]}: extends makes a loop ({chain}). Remove one of these extends.")
     text = decode(read_bytes(path, limits.SCENARIO_BYTES), path, notes)
+    if not text.strip():
+        notes.append(f"{path} is empty, so every key has its default.")
     try:
-        layer = read_layer(tomllib.loads(re.sub(r"(?m)^[ \t\xa0]+|[ \t\xa0]+$", "", text)), str(path), path.parent)
+        layer = read_layer(tomllib.loads(text.replace("\xa0", " ")), str(path), path.parent)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

@@ -27,6 +27,8 @@ def read_table(
     if not entries and not grid.problems and schema.kind != RATIO:
         raise InputError(f"{grid.source} has no rows for children under five. Add them under the header.")
     refuse(grid.source, grid.problems)
+    if not entries:
+        notes.append(f"{grid.source} has no rows, so every relative risk is 1.")
 
     labels = schema.labels or tuple(sorted({entry.label for entry in entries}))
     dated = sorted({entry.year for entry in entries} - {0})

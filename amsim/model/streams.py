@@ -58,7 +58,7 @@ def child_key(seed: int, draw: int, number: int) -> Any:
 def uniform(key: Any, purpose: int, count: int) -> float:
     """Strictly between 0 and 1."""
     bits = mix(key, (np.int64(count) << 8) + (purpose + 0))
-    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[return-value]
+    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @rule

@@ -68,7 +68,7 @@ def capacity(scenario: Scenario, target: float, means: Means) -> Answer:
         reached = plain(outcome(places, sachets).coverage_achieved * 100)
         need = f"{places:,} places and {sachets:,} sachets every {plan.delivery_days:g} days"
         said = (
-            f"To enrol {goal}, a clinic for {plan.catchment:,} children needs {need}. Simulated, that enrols {reached}%."
+            f"To enrol {goal}, a clinic for {plan.catchment:,} children needs {need}. Simulated: {reached}% enrol."
             if enough(places, sachets)
             else f"Even {need} enrol only {reached}%, not {goal}. Raise storage_sachets, or miss fewer deliveries."
         )

@@ -14,7 +14,7 @@ from amsim.inputs import limits
 from amsim.inputs.scenario import Scenario
 from amsim.questions.packaging import Packages
 from amsim.report.content import Answer, Section
-from amsim.report.headline import EFFECT_WORDS, GLOSSARY
+from amsim.report.headline import EFFECT_WORDS, GLOSSARY, doubt
 from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, plain
 from amsim.report.sections import discount_note, economic_pictures, standing
@@ -41,7 +41,8 @@ def combinations(
     count = len(offer.fractions) ** len(offer.groups)
     if count > limits.COMBINATIONS:
         raise InputError(
-            f"{scenario.file}: {count:,} combinations are over the limit of {limits.COMBINATIONS:,}. Use fewer levels or groups."
+            f"{scenario.file}: {count:,} combinations are over the limit of {limits.COMBINATIONS:,}. "
+            "Use fewer levels or groups."
         )
     offer.simulate(list(product(offer.fractions, repeat=len(offer.groups))))
     outcomes, terms = offer.outcomes(), attrs.asdict(scenario.economics)
@@ -157,12 +158,13 @@ def _outcome(offer: Packages, point: Point) -> str:
 
     def figure(measure: str, when: str = ALL_YEARS, scale: float = 1) -> str:
         row = pick(offer.summary, measure, when).loc[name]
-        return in_words(row.value * scale, row.mc_error * scale)
+        return in_words(row.value * scale, doubt(row) * scale)
 
     error = in_words(pick(offer.summary, "extra_cost").mc_error[name])
     return (
         f"{offer.in_words(point)}. Simulated, it costs an extra {figure('extra_cost')} USD (±{error}), averts "
-        f"{figure('deaths_averted')} deaths and {figure('dalys_averted')} DALYs, and leaves SAM at {figure('sam_prevalence', year, 100)}% in {year}."
+        f"{figure('deaths_averted')} deaths and {figure('dalys_averted')} DALYs, "
+        f"and leaves SAM at {figure('sam_prevalence', year, 100)}% in {year}."
     )
 
 

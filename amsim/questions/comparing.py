@@ -57,7 +57,10 @@ def compare_steps(scenario: Scenario, steps: Sequence[float], means: Means) -> A
     for part, step, taken in zip(parts, steps, seconds[1:], strict=True):
         columns[f"{step:g}-day step"] = [*map(_bias, part.bias, part.bias_error), f"{taken:.1f}"]
     rule = "rate x dt" if scenario.run.step_rule == "linear" else "1 - exp(-rate x dt)"
-    said = f"Each step's bias against the event model, for the same {scenario.run.children:,} children, moving with chance {rule}."
+    said = (
+        f"Each step's bias against the event model, for the same {scenario.run.children:,} children. "
+        f"The chance of a move is {rule}."
+    )
     note = "± is one standard error. All rows but DALYs averted are of the baseline."
     section = Section(
         "Steps", [said], [pd.DataFrame(columns)], {"bias": partial(step_plots.bias_by_step, table)}, [note]
@@ -73,7 +76,7 @@ def compare_with(findings: Findings, folder: Path) -> Answer:
         raise InputError(
             f"Nothing in {folder} matches the run: {'; '.join(missed[:6])}. Run the same years and scenarios."
         )
-    sections = []
+    sections: list[Section] = []
     for name, own in table.groupby("scenario", sort=False):
         shown = {
             "": own.measure,

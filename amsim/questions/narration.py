@@ -103,7 +103,8 @@ def _boundary_changes(before: Record, after: Record) -> Iterator[str]:
             yield f"{risk} is now {now[risk]}"
     for programme in ONGOING:
         if before.covered[programme] != after.covered[programme]:
-            yield f"is {'now' if after.covered[programme] else 'no longer'} covered by {PROGRAMME_WORDS[PROGRAMMES[programme]][0]}"
+            name = PROGRAMME_WORDS[PROGRAMMES[programme]][0]
+            yield f"is {'now' if after.covered[programme] else 'no longer'} covered by {name}"
 
 
 def _hazards(model: Model, records: Array, change: Callable[[Model, Record], None]) -> Array:

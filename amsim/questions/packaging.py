@@ -93,7 +93,7 @@ class Packages:
         new = [point for point in points if point not in self.names]
         self.names |= {point: self.name(point) for point in new}
         offered = [self.scenario.offering(self.names[point], self.interventions(point)) for point in new if any(point)]
-        # Each lot has the baseline to be compared with. It also has the whole package, which decides what draws are valid.
+        # Each lot has the baseline to compare with, and the whole package, which decides what draws are valid.
         whole = [self.scenario.offering("", self.scenario.interventions)] * bool(self.scenario.run.draws)
         lots = [
             [self.baseline, *offered[first : first + _AT_ONCE], *whole] for first in range(0, len(offered), _AT_ONCE)

@@ -61,7 +61,7 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
                         evolve(middle, parameters=middle.parameters | {name: value}),
                     )
     for name, table in pack.tables.items():
-        uncertain = (table.lower < table.upper).any(axis=(0, 1, 2))
+        uncertain = (table.upper - table.lower).max(axis=(0, 1, 2)) > 0
         for quantity in dict.fromkeys(
             quantity_name(name, label) for label, varies in zip(table.labels, uncertain, strict=True) if varies
         ):
@@ -78,7 +78,7 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
 
 
 def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]], means: Means) -> Answer:
-    """`varied` holds, by key and then by value, the scenario with that key changed; if empty, the standard cases are run."""
+    """`varied` holds, by key and then by value, the scenario with that key changed. If empty, the standard cases."""
     if not scenario.interventions:
         raise InputError(f"{scenario.file} has no interventions, so it has no answer to move. Try scenarios/alt1.toml.")
     cases = [Case("central values", "", "", scenario, central(scenario.pack))]

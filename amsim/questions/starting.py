@@ -122,8 +122,9 @@ def _from_download(download: gbd.Download, source: str, year: int | None) -> tup
     tables = {name: own for name, table in tables.items() if len(own := table[(table.year == year) | (year is None)])}
     if not tables:
         raise InputError(
-            f"{source} has no rate of deaths or incidence under five{f' in {year}' if year else ''} for all causes, diarrhea, "
-            "lower respiratory infections, measles or protein-energy malnutrition. Download those, with the metric Rate."
+            f"{source} has no rate of deaths or incidence under five{f' in {year}' if year else ''} for all "
+            "causes, diarrhea, lower respiratory infections, measles or protein-energy malnutrition. "
+            "Download those, with the metric Rate."
         )
     said = [
         f"Wrote {name}.csv, for {', '.join(table.cause.unique())}, in {len(table)} rows."
@@ -141,9 +142,8 @@ def _from_download(download: gbd.Download, source: str, year: int | None) -> tup
         f"Could not fill, so these stay Ethiopia's: {', '.join(name for name in TABLE_NAMES if name not in names)}."
     )
     for column, labels in download.left_out.items():
-        said.append(
-            f"Left out, by {column}: {'; '.join(sorted(labels)[:4])}{f' and {len(labels) - 4} more' * (len(labels) > 4)}."
-        )
+        more = f" and {len(labels) - 4} more" if len(labels) > 4 else ""
+        said.append(f"Left out, by {column}: {'; '.join(sorted(labels)[:4])}{more}.")
     lines = ["# Tables from IHME's GBD Results Tool. The rest are Ethiopia's.", "format = 1", "", "[tables]"]
     return files | {
         "scenario.toml": "\n".join(lines + [f'{name} = "{name}.csv"' for name in names]) + "\n" + _TODAY + _WHAT_TO_TRY

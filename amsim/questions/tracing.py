@@ -59,8 +59,8 @@ def trace(
     """The life of one child: the same child, with the same luck, as the one of that number in a run.
 
     `story` finds the first child from that number on who is "saved" (dies at baseline but not here), "dies", is
-    "cured" by treatment or "relapses". Or set the start with `sex`, `age_months`, `wasting` and the day `on`, by default
-    the run's first; such a child is made up, and is in no run.
+    "cured" by treatment or "relapses". Or set the start with `sex`, `age_months`, `wasting` and the day `on`, by
+    default the run's first; such a child is made up, and is in no run.
     """
     if not isinstance(scenario, Scenario):
         raise InputError("trace needs a scenario. Make one with amsim.load(FILE).")
@@ -73,7 +73,7 @@ def trace(
         "wasting": wasting,
         "on": on,
     }
-    start = {}
+    start: dict[str, Any] = {}
     for name, value in given.items():
         try:
             start |= {} if value is None else {name: _READERS[name](value)}
@@ -128,7 +128,7 @@ class Life:
     def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any]) -> None:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
         self._model = _models(scenario, draw)[1]
-        registry = new_registry(self._model)
+        self._registry = registry = new_registry(self._model)
         self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
         self._record = self._records[0]
         if start:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from amsim.analysis import economics
@@ -45,9 +46,16 @@ def span_of(findings: Findings) -> str:
     return "-".join(dict.fromkeys((run["start"][:4], run["end"][:4])))
 
 
+def doubt(row: Any) -> float:
+    """What limits a summary row's digits: its simulation error or, with draws, a twentieth of its interval."""
+    return float(np.fmax(row.mc_error, (row.upper - row.lower) / 20))
+
+
 def estimate(row: Any, scale: float = 1.0) -> str:
-    bounds = interval(row.lower / scale, row.upper / scale, row.mc_error / scale)
-    return with_error(row.value / scale, row.mc_error / scale) + (f"\n({bounds})" if bounds else "")
+    """The value with its interval, or without draws with its simulation error."""
+    value, error = row.value / scale, doubt(row) / scale
+    bounds = interval(row.lower / scale, row.upper / scale, error)
+    return f"{plain(value, error)}\n({bounds})" if bounds and error else with_error(value, error)
 
 
 def value_for_money(cost: float, effect: float) -> str:
@@ -90,11 +98,12 @@ def sentences(findings: Findings) -> list[str]:
 
     def figure(measure: str, name: str, when: str = ALL_YEARS, scale: float = 1.0) -> str:
         row = pick(summary, measure, when).loc[name]
-        return in_words(abs(row.value) * scale, row.mc_error * scale)
+        return in_words(abs(row.value) * scale, doubt(row) * scale)
 
     today = (
         f"With today's programmes, {figure('sam_prevalence', BASELINE, year, 100)}% of children aged 6-59 months have "
-        f"severe acute malnutrition (SAM) in {year}, and {figure('deaths', BASELINE)} children under five die in {span}."
+        f"severe acute malnutrition (SAM) in {year}, and {figure('deaths', BASELINE)} children under five "
+        f"die in {span}."
     )
     averted = pick(summary, "dalys_averted").value.drop(BASELINE)
     if averted.empty:
@@ -164,15 +173,16 @@ def programme_words(name: str, targets: dict[str, Any]) -> str:
 
 def headline(findings: Findings) -> Section:
     run, replaced = settings_of(findings)["run"], findings.manifest["draws_replaced"]
+    error = (
+        f"Figures are means of {run['draws']:,} draws of the inputs, and brackets hold 95% of them. "
+        f"{replaced} had no valid solution and were replaced. summary.csv has the simulation error."
+        if run["draws"]
+        else f"± is one standard error from simulating {run['children']:,} children. It leaves out doubt about the "
+        "inputs, which is larger: for that, add --draws 100 --engine compiled."
+    )
     notes = [
         *what_each_adds(findings),
-        f"Totals are for the whole population over {span_of(findings)}, undiscounted. ± is one standard error from "
-        f"simulating {run['children']:,} children. "
-        + (
-            f"Brackets hold 95% of {run['draws']:,} draws of the inputs; {replaced} with no valid solution were replaced."
-            if run["draws"]
-            else "It leaves out doubt about the inputs, which is larger: add --draws 100 for that."
-        ),
+        f"Totals are for the whole population over {span_of(findings)}, undiscounted. {error}",
         GLOSSARY,
         *findings.manifest["borrowed"],
     ]

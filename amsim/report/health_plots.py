@@ -30,7 +30,8 @@ def _lines(title: str, across: str, up: str, table: pd.DataFrame, scale: float, 
     figure, axes = canvas(title, across, up)
     handles = []
     for index, (_, own) in enumerate(_by_scenario(table)):
-        style = look(index) | ({} if marked else {"markevery": (index, 6)})
+        style = look(index)
+        style["markevery"] = None if marked else (index, 6)
         handles += axes.plot(own.when, own.value / scale, **style, zorder=3 if index else 4)
         if "lower" in own:
             band = (

@@ -90,6 +90,11 @@ def tornado(table: pd.DataFrame, measure: str, words: str, central: float, most:
     for row in table[table.input.isin(inputs)].itertuples():
         style = {"low": (-0.2, COLOURS[1], ""), "high": (0.2, COLOURS[2], "//")}.get(str(row.side), (0, COLOURS[3], ""))
         value = getattr(row, measure) / scale
+        if np.isnan(value):
+            reason = "no valid solution" if row.problem else "no ratio"
+            place = (central / scale, inputs.index(row.input) + style[0])
+            axes.annotate(f"{row.side}: {reason}", place, (4, 0), textcoords="offset points", va="center", fontsize=7)
+            continue
         handles[f"input {row.side}"] = axes.barh(
             inputs.index(row.input) + style[0],
             value - central / scale,

@@ -11,7 +11,7 @@ from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
 from amsim.report import health_plots, money_plots
 from amsim.report.content import Section
-from amsim.report.headline import EFFECT_WORDS, estimate, headline, settings_of
+from amsim.report.headline import EFFECT_WORDS, doubt, estimate, headline, settings_of
 from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, interval, plain, with_error
 from amsim.study.folder import Findings
@@ -87,7 +87,7 @@ def extra_sections(findings: Findings) -> list[Section]:
         cases = findings.tables["monthly"].query("measure == 'sam_cases'")
         peaks = cases.loc[cases.groupby("scenario", sort=False).value.idxmax()]
         lines = [
-            f"{row.scenario} peaks at {in_words(row.value, row.mc_error)} new SAM cases, in {row.year}-{row.month:02}."
+            f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in {row.year}-{row.month:02}."
             for row in peaks.itertuples()
         ]
         found.append(
@@ -124,7 +124,7 @@ def standing(row: Any, unit: str) -> str:
         economics.CHEAPEST: "the cheapest",
         economics.EFFICIENT: f"{plain(row.icer, most=2)} USD for each further {unit} averted over {row.compared_with}",
         economics.DOMINATED: f"dominated: {row.compared_with} does as much or more, and costs no more",
-        economics.EXTENDEDLY_DOMINATED: f"extendedly dominated: going part of the way to {row.compared_with} does more for the money",
+        economics.EXTENDEDLY_DOMINATED: f"extendedly dominated: part of the way to {row.compared_with} buys more",
         economics.TIED: f"the same as {row.compared_with}",
     }[row.status]
 
@@ -202,8 +202,8 @@ def validation_section(findings: Findings) -> Section:
     shown = counts.astype(str).set_axis(["Pass", "Miss", "Too few events", "Only shown"], axis=1).reset_index(drop=True)
     shown.insert(0, "Check", [words_for(check) for check in counts.index])
     note = (
-        f"A cell passes within {validation.TOLERANCE:.0%} plus simulation error, widened for the number of cells. Solved "
-        "rates are held to the calibration's prediction; figures that the method does not use are only shown."
+        f"A cell passes within {validation.TOLERANCE:.0%} plus simulation error, widened for the number of cells. "
+        "Solved rates are held to the calibration's prediction; figures that the method does not use are only shown."
     )
     apart = ["This is a separate baseline, at the central values and without shocks."] * findings.manifest[
         "validated_apart"
@@ -233,8 +233,9 @@ def _inputs(findings: Findings) -> Section:
     shown = pd.DataFrame(rows, columns=["Input", "Value", "95% interval", "Basis", "Source"])
     assumed = (table.basis == "assumed").to_numpy()
     about = (
-        f"Data: {manifest['pack']}, calibrated by the {settings_of(findings)['calibration']['method']} method. The inputs "
-        "below are assumed, wholly or in part, for want of a published figure. Replace them first if you have better."
+        f"Data: {manifest['pack']}, calibrated by the {settings_of(findings)['calibration']['method']} method. "
+        "The inputs below are assumed, wholly or in part, for want of a published figure. "
+        "Replace them first if you have better."
     )
     made = (
         f"Made by amsim {manifest['versions']['amsim']}. manifest.json holds the full scenarios and each input's hash."

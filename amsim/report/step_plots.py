@@ -22,7 +22,7 @@ def bias_by_step(table: pd.DataFrame) -> Figure:
         axes.set_xscale("log")
         axes.set_xticks(own.step_days, [f"{step:g}" for step in own.step_days])
         axes.minorticks_off()
-        axes.set_title(measure, fontweight="normal", fontsize=10)
+        axes.set_title(measure.split(",")[0], fontweight="normal", fontsize=10)
         axes.grid(True)
     return figure
 

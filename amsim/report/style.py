@@ -80,7 +80,7 @@ def short(name: str, most: int = 24) -> str:
 
 def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     labels = [short(name) for name in names]
-    columns = max(int(figure.get_figwidth() * 11 // (max(map(len, labels), default=0) + 6)), 1)
+    columns = max(int(figure.get_figwidth() * 13 // (max(map(len, labels), default=0) + 6)), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2, handlelength=1.6)
 
 

@@ -34,8 +34,8 @@ class Checkpoint:
         stored = self._read(self.folder / "sum.npz")
         if stored is None:
             return Tally()
-        lists = {name: list(stored[name]) for name in ("baseline_batches", "by_draw", "facts")}
-        return Tally(**stored | lists | {"pieces": int(stored["pieces"])})
+        lists = [list(stored[name]) for name in ("baseline_batches", "by_draw", "facts")]
+        return Tally(int(stored["pieces"]), stored["totals"], stored["shares"], stored["counts"], *lists)
 
     def outcome(self, index: int) -> Outcome | None:
         stored = self._read(self._piece(index))

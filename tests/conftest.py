@@ -1,0 +1,33 @@
+import os
+
+# Before Numba is imported: an index out of bounds must raise, not corrupt a neighbour.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+import pytest
+from helpers import SCENARIOS
+
+import amsim
+from amsim.cli.main import main
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def everything():
+    """Baseline to alt5 at the default size."""
+    return amsim.run([amsim.load(SCENARIOS / f"alt{n}.toml", engine="compiled") for n in range(1, 6)], workers=1)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process, and return its exit status, output and errors."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return call

@@ -1,0 +1,113 @@
+import csv
+import os
+import re
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+from helpers import SCENARIOS, load, run, same_tables
+
+import amsim
+from amsim.report.headline import sentences
+from amsim.report.numbers import in_words, with_error
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "'@x", "NA", "2024", "$_a$ [red]ኢትዮጵያ"]
+
+
+@pytest.fixture(scope="module")
+def oddly_named():
+    return amsim.run([load({"name": name}, "alt1.toml", draws=3) for name in NAMES], workers=1)
+
+
+def test_the_main_command_prints_the_answer_and_never_overwrites(cli):
+    for _ in range(2):
+        status, said, progress = cli(SCENARIOS / "alt1.toml", "--children", "500")
+        assert status == 0 and "Simulating" in progress and "Simulating" not in said
+    assert re.search(r"Deaths averted.* ±", said) and len(list(Path("runs").glob("*/report.html"))) == 2
+
+
+def test_names_stay_text_in_the_page_the_tables_and_the_workbook(cli, oddly_named):
+    folder = oddly_named.save("run")
+    same_tables(amsim.read(folder), oddly_named, oddly_named.tables)
+    assert "<script" not in (folder / "report.html").read_text(encoding="utf-8")
+    for path in folder.glob("*.csv"):
+        with path.open(encoding="utf-8", newline="") as file:
+            assert not any(cell.startswith(("=", "@")) for row in csv.reader(file) for cell in row)
+    status, said, _ = cli("report", folder)
+    assert status == 0 and all(name in said for name in NAMES)
+
+
+def test_the_workbook_holds_every_table_as_values(cli):
+    results = run({"name": "=1+1"}, "alt1.toml", end="2022-12-31")
+    assert cli("report", results.save("run"), "--excel")[0] == 0
+    book = openpyxl.load_workbook("run/results.xlsx")
+    assert book.sheetnames == list(results.tables)
+    name = book["summary"].cell(book["summary"].max_row, 1)
+    assert (name.value, name.data_type) == ("=1+1", "s")
+    assert book["summary"]["D2"].value == pytest.approx(results.summary.value[0])
+    assert cli("report", "run", "--excel")[0] == 2
+
+
+def test_the_report_opens_with_three_sentences_and_marks_what_is_assumed(everything):
+    page = everything.report()
+    assert len(sentences(everything)) == 3 and page.index("best buy") < page.index("<table") < page.index("<img")
+    assert re.search(r"mam_treatment.coverage</th>.*<mark>assumed", page)
+
+
+def test_every_plot_has_a_title_and_units(oddly_named):
+    assert {"sam", "averted_by_cause", "averted_by_age", "costs", "plane", "acceptability"} <= set(oddly_named.plots)
+    for name in oddly_named.plots:
+        figure = oddly_named.plot(name)
+        axes = figure.axes[0]
+        assert figure.get_suptitle() and re.search("%|USD|DALY", axes.get_xlabel() + axes.get_ylabel())
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "words"),
+    [
+        (7573.2, 161, "7,570 ±160"),
+        (7573.2, 420, "7,600 ±400"),
+        (1.6312, 0.031, "1.63 ±0.03"),
+        (0, 0, "0"),
+        (-0.001, 0.4, "0.0 ±0.4"),
+    ],
+)
+def test_no_more_digits_than_the_error_supports(value, error, words):
+    assert with_error(value, error) == words
+    assert in_words(64_312_345, 3e6) == "64 million"
+
+
+def test_a_cut_short_table_or_a_newer_format_is_refused():
+    folder = run().save("run")
+    with pytest.raises(amsim.InputError, match="never overwrites"):
+        run().save(folder)
+    lines = (folder / "burden.csv").read_text().splitlines()
+    (folder / "burden.csv").write_text("\n".join(lines[:-5]))
+    with pytest.raises(amsim.InputError, match=r"burden\.csv is missing or damaged"):
+        amsim.read(folder)
+    (folder / "manifest.json").write_text('{"format_version": 2}')
+    with pytest.raises(amsim.InputError, match=r"format 2.*Upgrade"):
+        amsim.read(folder)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH")
+def test_the_page_in_a_browser_asks_for_nothing_and_fits_a_phone(oddly_named):
+    from playwright.sync_api import sync_playwright
+
+    address = (oddly_named.save("run") / "report.html").absolute().as_uri()
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        for width in (1280, 360):
+            page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+            for event in ("console", "pageerror", "dialog"):
+                page.on(event, lambda what, trouble=trouble: trouble.append(what))
+            page.on("request", lambda it, trouble=trouble: it.url.startswith(("data:", address)) or trouble.append(it))
+            page.goto(address)
+            assert not trouble and NAMES[0] in page.inner_text("h1")
+            assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == len(
+                oddly_named.plots
+            )
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
