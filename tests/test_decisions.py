@@ -151,7 +151,7 @@ def test_combinations_with_named_groups_a_budget_and_a_target(cli):
     chosen = table[table.chosen_for == "budget"].iloc[0]
     assert chosen.extra_cost <= 1e8 and chosen.dalys_averted == table.query("extra_cost <= 1e8").dalys_averted.max()
     alone = measure(run(file="alt2.toml", children=5_000), "dalys_averted", "alt2").value
-    assert table.dalys_averted["SQ-LNS + treatment"] == pytest.approx(alone) == pd.read_csv("a/shares.csv").effect.sum()
+    assert table.dalys_averted["treatment + SQ-LNS"] == pytest.approx(alone) == pd.read_csv("a/shares.csv").effect.sum()
 
     assert cli(*job, "--levels", "0.6,0.9", "--target", "sam_prevalence=0.0135", "--draws", "2", "--out", "b")[0] == 0
     table = pd.read_csv("b/packages.csv")

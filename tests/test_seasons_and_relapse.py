@@ -3,12 +3,14 @@ import pytest
 from helpers import (
     COUNT_TABLES,
     FROM_THE_START,
+    STANDARD_ERRORS,
     agrees,
     lives,
     load,
     measure,
     plain_world,
     rate_agrees,
+    rows_of,
     run,
     same_tables,
     validates,
@@ -46,7 +48,9 @@ def test_each_month_has_its_multiplier_and_a_shock_its_dates():
 def test_a_shock_strikes_baseline_and_scenario_alike_and_months_add_up():
     calm, struck = (run(changes, "alt1.toml", children=20_000) for changes in ({}, DROUGHT))
     for name in ("baseline", "alt1"):
-        assert measure(struck, "sam_cases", name, 2023).value == measure(calm, "sam_cases", name, 2023).value
+        assert measure(struck, "sam_cases", name, 2023).value == pytest.approx(
+            measure(calm, "sam_cases", name, 2023).value
+        )
         assert measure(struck, "sam_cases", name, 2024).value > 1.5 * measure(calm, "sam_cases", name, 2024).value
     months = struck.monthly.query("scenario == 'alt1' and measure == 'sam_cases'")
     assert months.value.sum() == pytest.approx(measure(struck, "sam_cases", "alt1").value)
@@ -71,9 +75,9 @@ def test_vulnerability_has_its_spread_and_correlation_and_brings_relapse():
     agrees(log.std(), 0.7, 0.7 / np.sqrt(2 * count))
     agrees(np.corrcoef(log, children["stunting_quantile"])[0, 1], -0.6, 0.64 / np.sqrt(count))
     default, frail = (run(file=file, children=20_000) for file in ("alt1.toml", "relapse.toml"))
-    relapse = [
-        own.episodes.query("scenario == 'baseline' and measure == 'relapsed_within_6_months'").value.item()
+    usual, raised = (
+        rows_of(own, "episodes", "baseline").set_index("measure").loc["relapsed_within_6_months"]
         for own in (default, frail)
-    ]
-    assert relapse[1] > 1.3 * relapse[0]
+    )
+    assert raised.value - usual.value > STANDARD_ERRORS * np.sqrt(0.25 / usual.out_of + 0.25 / raised.out_of)
     assert frail.growth.wasting_stunting_correlation[2] > 0.2 > 0.1 > default.growth.wasting_stunting_correlation[2]

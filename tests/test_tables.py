@@ -214,3 +214,9 @@ def test_limits_on_size_packed_and_unpacked(monkeypatch):
 def test_the_bundled_pack_names_its_sources():
     sources = {source for name in PARTS for source in table(name).source}
     assert all(f"`{source}`" in (PACK / "README.md").read_text(encoding="utf-8") for source in sources)
+
+
+def test_a_pack_older_than_a_programme_borrows_its_parameters():
+    rows = table("parameters")
+    pack = load(replaced(parameters=rows[~rows.name.str.startswith("preventive_zinc")])).pack
+    assert pack.parameters["preventive_zinc.diarrhea_rr"].value == 0.89 and "preventive_zinc" in pack.notes[0]

@@ -29,6 +29,7 @@ _PER = 100_000
 
 @frozen
 class Download:
+    location: str  # as the download names it
     tables: dict[str, list[dict[str, Any]]] = field(factory=dict)
     under_fives: dict[int, float] = field(factory=dict)  # by year, where a number and a rate together give it
     left_out: dict[str, set[str]] = field(factory=dict)
@@ -54,7 +55,7 @@ def read_download(sheets: Sequence[Sheet], location: str) -> Download:
         problems=[problem for grid in grids for problem in grid.problems],
     )
     style, grid = whole.number_style(NUMERIC), for_location(whole, location, "")
-    download = Download()
+    download = Download(grid.cell(grid.rows[0][1], "location"))
     numbers: dict[tuple[Any, ...], Array] = {}
     rates: dict[tuple[Any, ...], Array] = {}
     for line, row in grid.rows:

@@ -13,6 +13,7 @@ from amsim.inputs.text import key_of
 
 _HEADER_WITHIN = 50
 _DRAW = re.compile(r"draw_?(\d{1,9})")
+_REMARK = re.compile(r"(?i)\*|(sources?|notes?|generated|exported)\b")
 _PLACE_CODES = ("location_id", "iso_code", "iso3")
 
 
@@ -91,7 +92,9 @@ def _data_rows(
             continue  # a line of units under the header
         if filled[0].startswith("#") and filled[0].upper() != "#N/A":
             continue
-        if not has_number and (_is_remark(filled) or [key_of(cell) for cell in row[:width]] == grid.headers[:width]):
+        if _REMARK.match(filled[0]) and (not has_number or row.index(filled[0]) in (*labels, *values)):
+            continue  # a sentence, perhaps split by its own commas
+        if not has_number and (len(filled) == 1 or [key_of(cell) for cell in row[:width]] == grid.headers[:width]):
             continue
         if re.fullmatch(r"(grand |sub)?totals?:?|sum", filled[0].lower()) and _only_a_total(row, values, labels):
             continue
@@ -100,11 +103,6 @@ def _data_rows(
         else:
             kept.append((line, row))
     return kept
-
-
-def _is_remark(filled: list[str]) -> bool:
-    """A lone cell, or a sentence that its own commas have split."""
-    return len(filled) == 1 or bool(re.match(r"(?i)\*|(sources?|notes?|generated|exported)\b", filled[0]))
 
 
 def _only_a_total(row: list[str], values: list[int], labels: list[int]) -> bool:

@@ -82,7 +82,7 @@ def _joined(name: str, sheets: Mapping[str, Sheet], base: Pack | None, location:
     for part in (part for part in PARTS if part in sheets):
         try:
             if part == "parameters":
-                parameters = read_parameters(sheets[part], parameters)
+                parameters = read_parameters(sheets[part], parameters, notes)
             elif part == "life_expectancy":
                 tables[part] = read_life_expectancy(sheets[part], location)
             elif part == "birth_size":

@@ -11,6 +11,7 @@ from amsim.inputs.grid import find_grid
 from amsim.inputs.pack import Parameter
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
+from amsim.labels import PROGRAMMES
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "logitnormal")
 SHORTEST_WAIT_DAYS = 0.1
@@ -52,7 +53,7 @@ def default_distribution(name: str) -> str:
     return "normal" if low < 0 else "logitnormal" if high == 1 else "lognormal"
 
 
-def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None) -> dict[str, Parameter]:
+def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None, notes: list[str]) -> dict[str, Parameter]:
     """`known` is the bundled pack's, whose names are the model's; None when reading that pack itself."""
     columns = {name: name for name in ("name", *NUMERIC, "distribution", "unit", "basis", "source", "year")}
     grid = find_grid(sheet, columns | {"parameter": "name"}, ("name", "value"), NUMERIC)
@@ -75,6 +76,12 @@ def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None) -> dict
             parameter = checked(name, Parameter(value, lower, upper, distribution, unit, *origin_of(grid, row)))
             if parameters.setdefault(name, parameter) != parameter:
                 raise ValueError(f"an earlier row gives {name} another value. Keep one")
+    # A pack may be older than a programme. One that it never mentions, and that covers nobody today, is borrowed.
+    for name in (name for name in PROGRAMMES if not any(own.startswith(f"{name}.") for own in named)):
+        if known and known[f"{name}.coverage"].value == 0:
+            parameters |= {key: given for key, given in known.items() if key.startswith(f"{name}.")}
+            notes.append(f"{grid.source} has no rows for {name}, so the bundled pack's are used.")
+    named |= set(parameters)
     grid.problems.extend(f"there is no row for {name}. Add one." for name in names.values() if name not in named)
     refuse(grid.source, grid.problems)
     return parameters

@@ -109,6 +109,8 @@ def _flatten(
                 problems.append(_unknown(key, tree))
             elif not isinstance(branch, dict):
                 yield key, branch(value)
+            elif value == {} and len(key) == 2 and key[0] in ("interventions", "shocks"):
+                raise ValueError(f"is empty. Give it {', '.join(branch)}, or remove it")
             elif isinstance(value, Mapping):
                 yield from _flatten(_split_name(value) if ANY_NAME in branch else value, branch, key, problems)
             else:

@@ -3,13 +3,18 @@
 import math
 from typing import Any
 
-from amsim.labels import SIX_MONTHS, Programme
+from amsim.labels import PROGRAMME_WORDS, PROGRAMMES, SIX_MONTHS, Programme
 from amsim.model.jit import rule
 from amsim.model.records import PROGRAMME_COUNT, Record
 from amsim.model.streams import Trait, trait
 
+
+def _priced_by(*units: str) -> tuple[int, ...]:
+    return tuple(index for index, name in enumerate(PROGRAMMES) if PROGRAMME_WORDS[name][1] in units)
+
+
 # Programmes that follow a child through life, as against those that act at birth or on one episode of wasting.
-ONGOING = (Programme.SQLNS.value, Programme.PREVENTIVE_ZINC.value, Programme.THERAPEUTIC_ZINC.value)
+ONGOING, BY_THE_YEAR = _priced_by("child_year", "episode"), _priced_by("child_year")
 FIRST_PREVENTIVE = Programme.SQLNS.value
 
 

@@ -17,11 +17,10 @@ from amsim.labels import (
     TREATMENTS,
     Array,
     Cause,
-    Programme,
 )
 from amsim.model.episodes import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS
 from amsim.model.jit import rule
-from amsim.model.programmes import of_age
+from amsim.model.programmes import BY_THE_YEAR, of_age
 from amsim.model.records import PROGRAMME_COUNT, Model, Record, blank, layout, record_type
 
 PRETERM_WEEKS = 37.0
@@ -105,6 +104,6 @@ def record_time(rules: Record, cell: Record, child: Record, years: float, at_ris
     cell.height_moments[half, child.level, 0] += years
     cell.height_moments[half, child.level, 1] += years * child.height_score
     cell.height_moments[half, child.level, 2] += years * child.height_score**2
-    for programme in (Programme.SQLNS.value, Programme.PREVENTIVE_ZINC.value):
+    for programme in BY_THE_YEAR:
         record_reach(cell, programme, child.covered[programme], of_age(rules, child, programme) * years)
         record_service(rules, cell, programme, child.covered[programme] * years)

@@ -20,7 +20,6 @@ from amsim.labels import (
     WASTING,
     Array,
     Level,
-    Programme,
     Treatment,
     Wasting,
 )
@@ -139,8 +138,7 @@ def competing(model: Model, records: Array) -> pd.DataFrame:
         "birth size": _setting("birth_risk", 1, np.s_[:]),
         "own vulnerability": _setting("onset_risk", 1),
         "season or shock": _out_of_season,
-        "SQ-LNS": _setting("covered", 0, Programme.SQLNS),
-        "preventive zinc": _setting("covered", 0, Programme.PREVENTIVE_ZINC),
+        **{PROGRAMME_WORDS[PROGRAMMES[each]][0]: _setting("covered", 0, each) for each in ONGOING},
         "zinc": _setting("zinc_course", 0),
     }
     illnesses = {_CAUSES[cause]: _setting("ill", 0, cause) for cause in range(len(INFECTIONS))}

@@ -11,19 +11,15 @@ from amsim.analysis.packages import Point
 from amsim.analysis.summary import ALL_YEARS, last_year, summarise
 from amsim.errors import InputError
 from amsim.inputs.scenario import BASELINE, Intervention, Scenario
+from amsim.labels import PROGRAMME_WORDS
 from amsim.questions.running import fastest, prepared
 from amsim.report.headline import programme_words
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import Means, compile_first, tally_jobs
 
-DEFAULT_GROUPS = {
-    "SAM treatment": ("sam_treatment",),
-    "MAM treatment": ("mam_treatment",),
-    "SQ-LNS": ("sqlns",),
-    "birth package": ("ifa", "mms", "bep", "bed_nets"),
-    "breastfeeding": ("breastfeeding_promotion",),
-    "zinc": ("preventive_zinc", "therapeutic_zinc"),
-}
+# Programmes that are bought together unless the scenario groups them otherwise. Any other is a group of its own.
+_GROUP_OF = dict.fromkeys(("ifa", "mms", "bep", "bed_nets"), "birth package")
+_GROUP_OF |= dict.fromkeys(("preventive_zinc", "therapeutic_zinc"), "zinc")
 _AT_ONCE = 64
 
 
@@ -37,14 +33,10 @@ class Packages:
             )
         (self.baseline, self.scenario), self.world = prepared(fastest(scenario))
         self.means, self.levels = means, sorted(set(levels))
-        taken = {name for members in scenario.groups.values() for name in members}
-        groups = {name: [each for each in members if each not in taken] for name, members in DEFAULT_GROUPS.items()}
-        for name, members in scenario.groups.items():
-            groups[name] = [*groups.get(name, []), *members]
-        groups = {
-            name: [each for each in members if each in scenario.interventions] for name, members in groups.items()
-        }
-        self.groups = {name: members for name, members in groups.items() if members}
+        group_of = _GROUP_OF | {name: group for group, members in scenario.groups.items() for name in members}
+        self.groups: dict[str, list[str]] = {}
+        for name in scenario.interventions:
+            self.groups.setdefault(group_of.get(name, PROGRAMME_WORDS[name][0]), []).append(name)
         self.names: dict[Point, str] = {}
         self.summary, self.draws = pd.DataFrame(), pd.DataFrame()
 

@@ -129,7 +129,7 @@ def _results(lineup: Sequence[Scenario], world: World, tallies: list[Tally], man
     tables = summarise(lineup, tally) | count_tables(cells, names, years) | observer_tables(cells, names, years)
     tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
     tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
-    _, attempts, lives, scales = np.array(tally.facts).T
+    _, attempts, lives, scales, _ = np.array(tally.facts).T
     facts = {
         "complete": True,
         "national_scale": float(scales.mean()),

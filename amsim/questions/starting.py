@@ -36,9 +36,7 @@ def init(folder: Path, excel: bool) -> list[str]:
     for path in sorted((BUNDLED / "starter").glob("*.toml")):
         write_text(folder / path.name, path.read_text(encoding="utf-8").replace('data = "data"', f'data = "{data}"'))
     if excel:
-        write_workbook(
-            folder / data, {name: pd.read_csv(pack / f"{name}.csv", float_precision="round_trip") for name in PARTS}
-        )
+        write_workbook(folder / data, {name: pd.read_csv(pack / f"{name}.csv") for name in PARTS})
     for path in (pack / "README.md",) if excel else sorted(pack.glob("*.*")):
         write_text(folder / ("SOURCES.md" if excel else f"data/{path.name}"), path.read_text(encoding="utf-8"))
     return [
@@ -127,7 +125,7 @@ def _from_download(download: gbd.Download, source: str, year: int | None) -> tup
             "Download those, with the metric Rate."
         )
     said = [
-        f"Wrote {name}.csv, for {', '.join(table.cause.unique())}, in {len(table)} rows."
+        f"Wrote {name}.csv for {download.location}: {', '.join(table.cause.unique())}."
         for name, table in tables.items()
     ]
     files = {f"{name}.csv": table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}

@@ -80,7 +80,7 @@ def _cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask. In amsim\'s folder, run: pip install ".[dask]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks would bury the message below
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks would bury the message below
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

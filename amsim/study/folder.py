@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from attrs import frozen
 
@@ -56,7 +57,6 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
         }
         if risky:
             safe[name] = table[name].replace(risky)
-    safe.columns = [f"'{name}" if re.match(_FORMULA, name) else name for name in table.columns]
     with writing(path) as partial:
         safe.to_csv(partial, index=False, encoding="utf-8", lineterminator="\n")
 
@@ -109,20 +109,16 @@ def read_folder(folder: Path) -> Findings:
 
 
 def _read_table(path: Path, described: Mapping[str, Any]) -> pd.DataFrame:
-    text = described["text"]
-    blanks = {name: [""] for name in described["columns"] if name not in text}
     try:
-        table = pd.read_csv(
-            path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=blanks, float_precision="round_trip"
-        )
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
         if len(table) != described["rows"] or list(table) != described["columns"]:
             raise ValueError(f"it should have {described['rows']} rows of {', '.join(described['columns'])}")
-        for name in table.columns:
-            table[name] = (
-                table[name].str.replace(f"^'(?={_FORMULA})", "", regex=True)
-                if name in text
-                else pd.to_numeric(table[name])
-            )
+        for name, column in table.items():
+            if name in described["text"]:
+                table[name] = column.str.replace(f"^'(?={_FORMULA})", "", regex=True)
+            else:  # by Python's own parser, which gives back the very number that was written
+                kind = int if column.str.fullmatch(r"-?\d+").all() else float
+                table[name] = np.array([kind(cell or "nan") for cell in column.tolist()])
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Restore it, or run again.") from error
     return table

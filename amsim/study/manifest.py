@@ -66,15 +66,16 @@ def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, An
         raise InputError(
             f"Cannot resume {folder}, because of a change in {', '.join(changed)}. Restore that, or name a new folder."
         )
-    before = stored["scenarios"][0]["run"]["draws"]
-    facts = [(int(draw), int(attempt)) for draw, attempt, *_ in Checkpoint(folder).stored_facts()]
-    last = first.run.draw_numbers[-1]
-    if (stored["complete"] and first.run.draws < before) or any(draw > last for draw, _ in facts):
-        raise InputError(f"{folder} already has more than {first.run.draws} draws. Ask for {before} or more.")
-    for draw, attempt in facts:
-        if columns_for(first.pack, draw, attempt, last) != columns_for(
-            first.pack, draw, attempt, last - first.run.draws + before
-        ):
+    facts = [
+        (int(draw), int(attempt), int(then_last)) for draw, attempt, *_, then_last in Checkpoint(folder).stored_facts()
+    ]
+    done = stored["scenarios"][0]["run"]["draws"] * stored["complete"]
+    done = max([done, *(draw - first.run.first_draw + 1 for draw, *_ in facts)])
+    if first.run.draws < done:
+        raise InputError(f"{folder} already has {done} draws. Ask for that many or more.")
+    for draw, attempt, then_last in facts:
+        then, now = (columns_for(first.pack, draw, attempt, last) for last in (then_last, first.run.draw_numbers[-1]))
+        if then != now:
             raise InputError(
                 f"Cannot extend {folder}: the new draws need columns it used as spares. Name a new folder."
             )

@@ -48,7 +48,7 @@ class Outcome:
     shares: Array  # each batch's share of the lives
     counts: Array  # by scenario, year, sex and age group
     baseline_batches: Array  # by batch, year, sex and age group
-    facts: Array  # the draw, the attempt that made it, its lives and its national scale
+    facts: Array  # the draw, the attempt that made it, its lives, its national scale and the run's last draw
 
 
 def pieces_of(
@@ -95,7 +95,7 @@ def _simulate(piece: Piece, world: World) -> Outcome:
                 kept.append(by_year(numbers))
         if piece.counts:
             counts.append(by_year(summed))
-    facts = np.array([world.draw, world.attempt, world.lives, world.national_scale])
+    facts = np.array([world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1]])
     return Outcome(totals, shares, np.array(counts), np.array(kept), facts)
 
 
