@@ -81,7 +81,7 @@ def _causes(cells: Array) -> Found:
     # Expected deaths are ruled by a few children: the frailest hundredth of newborns, and the wasted among the ill.
     few = children / np.where(_NEWBORN, 100, 20)
     for at, cause in enumerate(CAUSES):
-        base = np.where(_NEWBORN, few, cases[..., at] / 4) if cause in INFECTIONS else few
+        base = np.where(_NEWBORN, few, cases[..., at] / 8) if cause in INFECTIONS else few
         yield ("mortality", cause), Seen(ratio(deaths[..., at], years), base, counted=False)
     yield ("mortality", "all"), Seen(ratio(deaths.sum(axis=-1), years), few, counted=False)
     yield ("mortality", "all_counted"), Seen(ratio(cells["deaths"].sum(axis=(-1, -2)), years), years)
@@ -107,7 +107,7 @@ def _relative_risks(cells: Array) -> Found:
                 fewest = np.minimum(cases[at].sum(axis=(-2, -3)), cases[0].sum(axis=(-2, -3)))
                 for index, cause in enumerate(INFECTIONS):
                     counted = effect == "incidence"
-                    base = bottom[..., index] * (fewest[..., index] > 0) if counted else fewest[..., index]
+                    base = bottom[..., index] * (fewest[..., index] > 0) if counted else fewest[..., index] / 4
                     seen = Seen(ratio(top[..., index], bottom[..., index]), base, counted)
                     yield ("relative_risks", f"{risk}.{categories[at]}.{cause}.{effect}"), seen
 

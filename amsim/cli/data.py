@@ -7,7 +7,7 @@ import click
 from amsim.cli.shared import PATH
 
 
-@click.command()
+@click.command(short_help="Write example scenarios and editable data.")
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.option("--excel", is_flag=True, help="Write the data as one workbook instead of CSV files.")
 def init(folder: Path, excel: bool) -> None:
@@ -17,7 +17,7 @@ def init(folder: Path, excel: bool) -> None:
     click.echo("\n".join(starting.init(folder, excel)))
 
 
-@click.command("import")
+@click.command("import", short_help="Make a scenario from published surveys or GBD.")
 @click.argument("files", nargs=-1, required=True, type=PATH)
 @click.option("--location", required=True, metavar="NAME", help="The country or area: its name, ISO code or GBD id.")
 @click.option("--year", type=int, metavar="YEAR", help="Default: the latest survey, or every year of a download.")

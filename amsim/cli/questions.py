@@ -18,7 +18,7 @@ def _listed(name: str, text: str, low: float, high: float) -> list[float]:
     return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
 
 
-@click.command()
+@click.command(short_help="Print one child's life, event by event.")
 @click.argument("file", type=PATH)
 @click.option("--child", default="0", metavar="N", help="The child's number: the same child as in a run.")
 @click.option("--story", metavar="NAME", help="Find the first child from there who is: saved, dies, cured or relapses.")
@@ -71,7 +71,7 @@ def compare(
     return answer(partial(comparing.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
 
 
-@click.command()
+@click.command(short_help="Find what to buy first, for a budget or a target.")
 @click.argument("file", type=PATH)
 @click.option(
     "--levels", metavar="A,B,...", help="Coverages to try for each group, as in 0.5,0.9, instead of the file's."
@@ -114,7 +114,7 @@ def combinations(
     )
 
 
-@click.command()
+@click.command(short_help="Find the inputs that move the answer most.")
 @click.argument("file", type=PATH)
 @click.option("--vary", metavar="KEY=A,B,...", multiple=True, help="Try only these values of any key. Repeatable.")
 @options("children", "seed", "set", "workers", "scheduler", "out")
@@ -148,7 +148,7 @@ def sensitivity(
     )
 
 
-@click.command()
+@click.command(short_help="Find the places and stock that clinics need.")
 @click.argument("file", type=PATH)
 @click.option("--target", required=True, metavar="SHARE", help="The share of MAM and SAM episodes to enrol, as in 0.7.")
 @options("children", "seed", "set", "workers", "scheduler", "out")

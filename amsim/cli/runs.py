@@ -62,7 +62,7 @@ def validate(folder: Path, every_cell: bool) -> None:
         raise SystemExit(1)
 
 
-@click.command()
+@click.command(short_help="Write a run's report again, or its workbook.")
 @click.argument("folder", metavar="RUN", type=PATH)
 @click.option("--excel", is_flag=True, help="Also write every table to results.xlsx.")
 def report(folder: Path, excel: bool) -> None:

@@ -13,6 +13,8 @@ from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
 
 _SHARES = {"wasting": "wasting_prevalence", "severe_wasting": "sam_prevalence", "stunting": "stunting_prevalence"}
+# A published 0.0 is under 0.05%, and no rate can hold a prevalence of exactly 0.
+_NEXT_TO_NONE = {"wasting": 0.0003, "severe_wasting": 0.0001, "stunting": 0.0003}
 _NUMERIC = (*_SHARES, "population")
 _COLUMNS = {
     **{name: name for name in (*_SHARES, "year", "survey_year", "short_source")},
@@ -56,8 +58,9 @@ def read_survey(sheet: Sheet, location: str, year: int | None) -> PublishedSurve
                 100 if grid.cell(row, name).endswith("%") else 1
             )
     refuse(grid.source, grid.problems)
-    # A published 0.0 is under 0.05%, and no rate can hold a prevalence of exactly 0.
-    shares = {key: round(figures[name] / 100, 8) or 0.00025 for name, key in _SHARES.items() if name in figures}
+    shares = {
+        key: round(figures[name] / 100, 8) or _NEXT_TO_NONE[name] for name, key in _SHARES.items() if name in figures
+    }
     if not shares:
         raise InputError(f"{grid.source}: row {line} measures neither wasting nor stunting. Choose another --year.")
     population = figures["population"] * 1000 if figures.get("population") else None

@@ -120,10 +120,11 @@ def sentences(findings: Findings) -> list[str]:
         else f"{'averts' if deaths > 0 else 'adds'} {figure('deaths_averted', best)} deaths"
     )
     money = f"{'for an extra' if cost >= 0 else 'and saves'} {figure('extra_cost', best)} USD"
-    which = f"{best}, which does most," if len(averted) > 1 and averted.max() > 0 else best
+    subject = "The scenario" if best == "scenario" else f"Scenario {best}"
+    subject += ", which does most," if len(averted) > 1 and averted.max() > 0 else ""
     return [
         today,
-        f"Scenario {which} leaves SAM at {figure('sam_prevalence', best, year, 100)}% and {lives}, {money}.",
+        f"{subject} leaves SAM at {figure('sam_prevalence', best, year, 100)}% and {lives}, {money}.",
         verdict(findings),
     ]
 

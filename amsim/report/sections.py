@@ -197,7 +197,9 @@ def validation_section(findings: Findings) -> Section:
         if missed
         else f"The baseline meets all {passed} cells judged."
     )
-    if too_few:
+    if not passed + missed:
+        outcome = "No cell can be judged. Run more children, over whole years."
+    elif too_few:
         outcome += f" Another {too_few} had too few events to judge; more children would settle them."
     shown = counts.astype(str).set_axis(["Pass", "Miss", "Too few events", "Only shown"], axis=1).reset_index(drop=True)
     shown.insert(0, "Check", [words_for(check) for check in counts.index])
