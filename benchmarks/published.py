@@ -17,6 +17,5 @@ def falls(**run):
 if __name__ == "__main__":
     central, drawn = falls(children=2_000_000).iloc[0], falls(draws=100).quantile([0.025, 0.975])
     for name, published in PUBLISHED.items():
-        print(
-            f"{name:6} published {published}%, amsim {central[name]:.1f}% ({drawn[name].iloc[0]:.1f}-{drawn[name].iloc[1]:.1f})"
-        )
+        lower, upper = drawn[name]
+        print(f"{name:6} published {published}%, amsim {central[name]:.1f}% ({lower:.1f}-{upper:.1f})")

@@ -9,32 +9,37 @@ import pandas as pd
 from job import HERE, measured, write_job
 
 CHILDREN, DAYS = 100_000, 1826
-VIVARIUM_DAYS = 120  # its whole run would take many minutes, so its steps are timed and scaled up
-REPEATS = 3  # of the short jobs; the fastest counts
+VIVARIUM_DAYS = 60  # its whole run would take many minutes, so its steps are timed and scaled up
+ROUNDS = 3  # the fastest counts
 BASELINE, ALT5 = (HERE.parent / "scenarios" / name for name in ("baseline.toml", "alt5.toml"))
 
 
-def best(*job, repeats=REPEATS):
-    return min((measured(*job) for _ in range(repeats)), key=lambda found: found.get("wall", found["seconds"]))
+def ours(scenario, engine, children=CHILDREN, draws=0, workers=1):
+    return "on_amsim.py", scenario, engine, children, draws, workers
 
 
-def ours(scenario, engine, children=CHILDREN, draws=0, workers=1, repeats=REPEATS):
-    return best("on_amsim.py", scenario, engine, children, draws, workers, repeats=repeats)
+def fastest(jobs):
+    """The jobs take turns, so that a busy spell on the machine cannot fall on all of one job's rounds."""
+    rounds = [{name: measured(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
+    best = {name: min((own[name] for own in rounds), key=lambda it: it.get("wall", it["seconds"])) for name in jobs}
+    return pd.DataFrame(best).T
 
 
 def side_by_side(scratch):
     reduced, rates = write_job(scratch, CHILDREN)
-    jobs = {
-        "amsim compiled, alt5": ours(ALT5, "compiled"),
-        "amsim simpy, alt5": ours(ALT5, "simpy"),
-        "amsim compiled, baseline": ours(BASELINE, "compiled"),
-        "amsim simpy, baseline": ours(BASELINE, "simpy"),
-        "amsim timestep, peers' job": ours(reduced, "timestep", repeats=2),
-        "Starsim": best("peers/on_starsim.py", rates, DAYS),
-        "Vivarium (extrapolated)": measured("peers/on_vivarium.py", rates, 1, 0, VIVARIUM_DAYS, Path(scratch, "out")),
-    }
-    jobs["Vivarium (extrapolated)"]["seconds"] *= DAYS / VIVARIUM_DAYS
-    return pd.DataFrame(jobs).T
+    table = fastest(
+        {
+            "amsim compiled, alt5": ours(ALT5, "compiled"),
+            "amsim simpy, alt5": ours(ALT5, "simpy"),
+            "amsim compiled, baseline": ours(BASELINE, "compiled"),
+            "amsim simpy, baseline": ours(BASELINE, "simpy"),
+            "amsim timestep, peers' job": ours(reduced, "timestep"),
+            "Starsim": ("peers/on_starsim.py", rates, DAYS),
+            "Vivarium (extrapolated)": ("peers/on_vivarium.py", rates, 1, 0, VIVARIUM_DAYS, Path(scratch, "out")),
+        }
+    )
+    table.loc["Vivarium (extrapolated)", "seconds"] *= DAYS / VIVARIUM_DAYS
+    return table
 
 
 def check_agreement(table):
@@ -59,10 +64,10 @@ def main():
     print(table[["seconds", "megabytes"]].round(2).join(per_year.round(4)).to_string(), "\n")
     check_agreement(table)
 
-    seconds, one = table.seconds, table.loc["amsim compiled, baseline"]
-    tenfold = ours(BASELINE, "compiled", children=10 * CHILDREN)
-    few, many = (ours(BASELINE, "compiled", draws=draws, repeats=1) for draws in (15, 150))
-    shared = ours(BASELINE, "compiled", draws=150, workers=2, repeats=1)
+    seconds = table.seconds
+    sizes = [{}, {"children": 10 * CHILDREN}, {"draws": 10}, {"draws": 100}, {"draws": 100, "workers": 2}]
+    scaled = fastest({index: ours(BASELINE, "compiled", **size) for index, size in enumerate(sizes)})
+    one, tenfold, few, many, shared = (row for _, row in scaled.iterrows())
     ratios = {
         **{
             f"{engine} {name} against {peer}": seconds[peer] / seconds[f"amsim {engine}, {name}"]
@@ -70,7 +75,7 @@ def main():
             for name in ("baseline", "alt5")
         },
         "calibrating a draw, as a share of one compiled scenario": one.calibration / one.seconds,
-        "two workers against one, 150 draws": many["wall"] / shared["wall"],
+        "two workers against one, 100 draws": many["wall"] / shared["wall"],
         "ten times the children: time": tenfold["seconds"] / one.seconds,
         "ten times the children: memory": tenfold["megabytes"] / one.megabytes,
         "ten times the draws: time": many["seconds"] / few["seconds"],

@@ -1,0 +1,65 @@
+"""The package as a user gets it, and its compiled code as time passes."""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+pytestmark = pytest.mark.slow
+
+
+def call(*command, **options):
+    done = subprocess.run([str(part) for part in command], capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def copy_of_the_source():
+    shutil.copytree(ROOT / "amsim", "source/amsim", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, "source")
+    return Path("source").absolute()
+
+
+def test_a_wheel_works_in_a_clean_environment_and_never_writes_to_its_own_folder():
+    call(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", copy_of_the_source())
+    venv.create("clean", with_pip=True)
+    programs = Path("clean", "Scripts" if os.name == "nt" else "bin").absolute()
+    call(programs / "python", "-m", "pip", "install", "--quiet", *Path("dist").glob("*.whl"))
+    package = next(Path("clean").glob("**/site-packages/amsim"))
+    installed = sorted(package.rglob("*"))
+    for path in (package, *installed):
+        path.chmod(0o555)
+    try:
+        call(programs / "amsim", "init", "mine")
+        assert (
+            "Deaths averted"
+            in call(programs / "amsim", "mine/alt1.toml", "--children", "2000", "--workers", "2").stdout
+        )
+        assert "is born" in call(programs / "amsim", "trace", "mine/alt1.toml", "--child", "7").stdout
+        assert sorted(package.rglob("*")) == installed  # which also holds for root, whom permissions do not stop
+    finally:
+        for path in (package, *installed):
+            path.chmod(0o755)
+
+
+def test_compiling_happens_once_says_so_and_follows_an_edit_to_a_rule():
+    source = copy_of_the_source()
+    script = "import amsim; print(amsim.run(amsim.load(children=200, engine='compiled')).births.preterm_share.max())"
+
+    def preterm_share():
+        done = call(sys.executable, "-c", script, cwd=source, env=os.environ | {"AMSIM_CACHE": str(source / "cache")})
+        return float(done.stdout), done.stderr.count("Compiling")
+
+    (first, notices), again = preterm_share(), preterm_share()
+    assert first < 1 and notices == 1 and again == (first, 0)
+    registry = source / "amsim/model/registry.py"
+    registry.write_text(
+        registry.read_text(encoding="utf-8").replace("PRETERM_WEEKS = 37.0", "PRETERM_WEEKS = 99.0"), "utf-8"
+    )
+    assert preterm_share() == (1, 1)
