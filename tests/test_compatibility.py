@@ -12,7 +12,7 @@ from helpers import ROOT
 
 import amsim
 from amsim.cli.main import commands
-from amsim.inputs.settings import _all_keys, known_keys
+from amsim.inputs.settings import all_keys, known_keys
 from amsim.questions.results import Results
 from amsim.questions.tracing import Life
 
@@ -50,7 +50,7 @@ def test_functions_keep_their_arguments_defaults_and_order(name):
 def test_commands_keep_their_flags_and_scenarios_their_keys():
     for name, flags in RELEASED["flags"].items():
         assert set(flags) <= set(flags_of(commands.commands[name]))
-    assert set(RELEASED["keys"]) <= set(_all_keys(known_keys()))
+    assert set(RELEASED["keys"]) <= set(all_keys(known_keys()))
 
 
 def test_a_trace_keeps_its_columns():

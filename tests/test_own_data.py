@@ -32,7 +32,7 @@ def test_five_survey_numbers_are_reproduced_and_the_borrowing_is_stated():
         found = measure(results, name)
         agrees(found.value, given, found.mc_error)
     validates(results)
-    assert "Borrowed from the ethiopia data" in results.report()
+    assert "Borrowed from the data pack" in results.report()
 
 
 def reproduces_at_0_to_59_months(path, wasted, severely, stunted):

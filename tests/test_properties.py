@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import amsim
 from amsim.inputs.pack_files import PARTS, default_pack
 from amsim.inputs.parameters import range_of
-from amsim.inputs.settings import _all_keys, known_keys
+from amsim.inputs.settings import all_keys, known_keys
 from amsim.questions.running import prepared
 
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
@@ -32,7 +32,7 @@ def loads_or_is_refused(*arguments):
 
 
 @settings(seeded, max_examples=400)
-@given(st.dictionaries(st.sampled_from(sorted(_all_keys(known_keys()))), values, max_size=3))
+@given(st.dictionaries(st.sampled_from(sorted(all_keys(known_keys()))), values, max_size=3))
 def test_any_keys_and_values(keys):
     Path("any.toml").write_text(tomli_w.dumps(keys), encoding="utf-8")
     loads_or_is_refused("any.toml")

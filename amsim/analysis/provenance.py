@@ -43,7 +43,8 @@ def borrowing(scenario: Scenario) -> list[str]:
     given = {key: value for key, value in attrs.asdict(scenario.survey).items() if value and key != "ages"}
     if not given:
         return []
-    pack = f"the {scenario.pack.name} data"
+    own = scenario.settings.get("tables", {})
+    pack = f"the data pack '{scenario.pack.name}'" + (f" (with your own {', '.join(own)})" if own else "")
     untouched = [name.replace("_", " ") for name, keys in _SURVEYED.items() if not set(keys) & set(given)]
     notes = [
         f"The survey sets only these totals: {', '.join(f'{key} = {value:,.9g}' for key, value in given.items())}.",
@@ -51,8 +52,6 @@ def borrowing(scenario: Scenario) -> list[str]:
         "children recover, infections, causes of death, birth size, breastfeeding and relative risks, and any coverage "
         "or price that the scenario does not set.",
     ]
-    if "births" not in given:
-        notes.append(
-            f"The survey gives no births, so cases, deaths and costs are for a population the size of {pack}'s."
-        )
+    if "births" not in (*given, *own):
+        notes.append("The survey gives no births, so cases, deaths and costs are for the pack's whole population.")
     return notes

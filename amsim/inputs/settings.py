@@ -76,15 +76,15 @@ def known_keys() -> dict[str, Any]:
     }
 
 
-def _all_keys(tree: Mapping[str, Any], above: str = "") -> Iterator[str]:
+def all_keys(tree: Mapping[str, Any], above: str = "") -> Iterator[str]:
     for name, branch in tree.items():
         yield above + name
         if isinstance(branch, dict):
-            yield from _all_keys(branch, f"{above}{name}.")
+            yield from all_keys(branch, f"{above}{name}.")
 
 
 def _unknown(key: Key, siblings: Mapping[str, Any]) -> str:
-    dotted, everything = ".".join(key), list(_all_keys(known_keys()))
+    dotted, everything = ".".join(key), list(all_keys(known_keys()))
     if key[0] == "interventions" and f"parameters.{'.'.join(key[1:])}" in everything:
         return f"{dotted} cannot differ between scenarios. Set it under [parameters.{key[1]}]."
     elsewhere = [other for other in everything if other.endswith("." + key[-1]) or other == key[-1]]
