@@ -177,7 +177,7 @@ def test_ihme_draw_files_by_id_and_location():
         }
     )
     draws["parameter"] = rows.category.map({"sam": "cat1", "mam": "cat2", "mild": "cat3", "none": "cat4"})
-    draws = draws.assign(draw_10=rows.value * 1.01, draw_2=rows.value * 0.99)
+    draws = draws.assign(draw_10=rows.value * 1.01, draw_2=rows.value * 0.99, draw_1=None)
     pd.concat([draws, draws.assign(location_id=180, draw_2=0.25), draws.assign(age_group_id=6)]).to_csv("own.csv")
     found = read("wasting_prevalence", location=179).tables["wasting_prevalence"]
     expected = default_pack().tables["wasting_prevalence"].value

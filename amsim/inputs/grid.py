@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse, suggest
-from amsim.inputs.numbers import NumberStyle, looks_numeric
+from amsim.inputs.numbers import NumberStyle, is_blank, looks_numeric
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
 
@@ -72,7 +72,10 @@ def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[s
     labels = [
         place for name, place in columns.items() if name in (*required, "sex", "category") and name not in numeric
     ]
-    return evolve(grid, rows=_data_rows(grid, sheet.rows[top + 1 :], values, labels))
+    rows = _data_rows(grid, sheet.rows[top + 1 :], values, labels)
+    # A draw that is blank throughout is a gap in the numbering, like one whose column is absent.
+    filled = [place for place in draws if not all(is_blank(row[place]) for _, row in rows)]
+    return evolve(grid, rows=rows, draws=filled or draws)
 
 
 def _data_rows(

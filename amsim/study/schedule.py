@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from amsim.calibration.world import World
-from amsim.engines.batches import run_batch
+from amsim.engines.batches import batch_count, run_batch
 from amsim.errors import InputError, RunError
 from amsim.inputs.scenario import Scenario
 from amsim.model.registry import new_registry
@@ -44,7 +44,7 @@ def _workers_for(pieces: Sequence[Piece], means: Means) -> int:
     seconds = 0.0
     for piece in pieces:
         run = piece.scenarios[0].run
-        share = 1 if run.draws else len(piece.batches) / 50
+        share = 1 if run.draws else len(piece.batches) / batch_count(piece.scenarios[0])
         seconds += _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.world is None)
     return max(min(means.workers or (available_cores() if seconds > _WORTH_WORKERS_SECONDS else 1), len(pieces)), 1)
 
