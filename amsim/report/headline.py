@@ -174,12 +174,13 @@ def programme_words(name: str, targets: dict[str, Any]) -> str:
 
 def headline(findings: Findings) -> Section:
     run, replaced = settings_of(findings)["run"], findings.manifest["draws_replaced"]
+    faster = " --engine compiled" if run["engine"] == "simpy" and "clinics" not in findings.tables else ""
     error = (
         f"Figures are means of {run['draws']:,} draws of the inputs, and brackets hold 95% of them. "
         f"{replaced} had no valid solution and were replaced. summary.csv has the simulation error."
         if run["draws"]
         else f"± is one standard error from simulating {run['children']:,} children. It leaves out doubt about the "
-        "inputs, which is larger: for that, add --draws 100 --engine compiled."
+        f"inputs, which is larger: for that, add --draws 100{faster}."
     )
     notes = [
         *what_each_adds(findings),

@@ -107,7 +107,10 @@ def extra_sections(findings: Findings) -> list[Section]:
             ),
             "clinic_queue": partial(draw, "queue_length", "The queue", "Children at the average clinic", 1),
         }
-        note = "Waits are of those admitted. `amsim capacity` finds the places and stock that a target coverage needs."
+        note = (
+            "Waits are of those admitted. Places and deliveries add nothing to the costs shown. "
+            "`amsim capacity` finds the places and stock that a target coverage needs."
+        )
         found.append(
             Section(
                 f"The average clinic in {table.year.max()}",
