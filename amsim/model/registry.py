@@ -83,27 +83,39 @@ def record_birth(cell: Record, child: Record, low_weight: bool, underweight: boo
 
 
 @rule
+def _record_risk(cell: Record, child: Record, cause: int, at_risk: float, years_left: float) -> None:
+    expected = child.death_rate[cause] * at_risk
+    cell.expected_deaths[child.wasting, cause] += expected
+    cell.ylls[child.wasting, cause] += expected * years_left
+
+
+@rule
 def record_time(rules: Record, cell: Record, child: Record, years: float, at_risk: float, years_left: float) -> None:
     """Count time in the child's present state. Hazards of death times `at_risk` are its expected deaths."""
     wasting, stunting, feeding = child.wasting, child.stunting, child.feeding
     cell.years[child.level, child.treatment] += years
     cell.exposed_years[wasting, stunting, feeding] += years
-    illness = 0
+    illness, harm = 0, rules.disability[wasting, 0, Cause.PEM] + child.death_rate[Cause.PEM]
     for cause in range(INFECTION_COUNT):
         illness += child.ill[cause] << cause
-        cell.ill_years[wasting, stunting, feeding, cause] += child.ill[cause] * years
-        cell.infection_deaths[wasting, stunting, feeding, cause] += child.death_rate[cause] * at_risk
-    for cause in range(CAUSE_COUNT):
-        expected = child.death_rate[cause] * at_risk
-        cell.expected_deaths[wasting, cause] += expected
-        cell.ylls[wasting, cause] += expected * years_left
-    for cause in range(DISABLING_CAUSES):
-        cell.ylds[wasting, cause] += rules.disability[wasting, illness, cause] * years
+        harm += child.death_rate[cause]
+    if illness or harm > 0:  # most time is spent well, when all of this would add 0
+        for cause in range(INFECTION_COUNT):
+            cell.ill_years[wasting, stunting, feeding, cause] += child.ill[cause] * years
+            cell.infection_deaths[wasting, stunting, feeding, cause] += child.death_rate[cause] * at_risk
+        for cause in range(DISABLING_CAUSES):
+            cell.ylds[wasting, cause] += rules.disability[wasting, illness, cause] * years
+            _record_risk(cell, child, cause, at_risk, years_left)
+    for cause in range(DISABLING_CAUSES, CAUSE_COUNT):
+        _record_risk(cell, child, cause, at_risk, years_left)
 
     half = int(child.age_mark >= EIGHTEEN_MONTHS)
     cell.height_moments[half, child.level, 0] += years
     cell.height_moments[half, child.level, 1] += years * child.height_score
     cell.height_moments[half, child.level, 2] += years * child.height_score**2
     for programme in BY_THE_YEAR:
-        record_reach(cell, programme, child.covered[programme], of_age(rules, child, programme) * years)
-        record_service(rules, cell, programme, child.covered[programme] * years)
+        if child.covered[programme]:
+            record_reach(cell, programme, True, years)
+            record_service(rules, cell, programme, years)
+        elif of_age(rules, child, programme):
+            cell.eligible[programme] += years

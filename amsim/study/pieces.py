@@ -74,7 +74,7 @@ def run_piece(piece: Piece) -> Outcome:
 def _simulate(piece: Piece, world: World) -> Outcome:
     first = piece.scenarios[0]
     years = np.array([year for year, _ in slots_of(first.run)])
-    weights = weights_of_totals(world.values.parameters) * world.national_scale
+    places, weights = weights_of_totals(world.values.parameters)
     totals = np.zeros((len(piece.scenarios), batch_count(first), len(years), len(TOTALS)))
     shares, counts, kept = np.zeros(batch_count(first)), [], []
 
@@ -89,7 +89,8 @@ def _simulate(piece: Piece, world: World) -> Outcome:
         for batch in piece.batches:
             numbers.fill(0)
             shares[batch] = run_batch(scenario, model, registry, world.lives, batch) / world.lives
-            totals[index, batch] = (numbers[:, 0] + numbers[:, 1]).reshape(len(years), -1) @ weights
+            by_sex = numbers.reshape(*numbers.shape[:2], -1)[..., places]
+            totals[index, batch] = by_sex.sum(axis=1) @ weights * world.national_scale
             summed += numbers
             if piece.baseline_batches and index == 0:
                 kept.append(by_year(numbers))

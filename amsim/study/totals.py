@@ -37,11 +37,13 @@ _SUMS: dict[str, tuple[str, slice, object]] = {
 TOTALS = (*_SUMS, "kwashiorkor_years")
 
 
-def weights_of_totals(parameters: Mapping[str, float]) -> Array:
-    """The matrix that turns one slot's numbers, by age group, into TOTALS."""
+def weights_of_totals(parameters: Mapping[str, float]) -> tuple[Array, Array]:
+    """Which of one slot's numbers, by age group, are needed, and the matrix that turns those into TOTALS."""
     weights = blank((len(TOTALS), len(AGE_GROUPS)), CELL)
     for row, (field, ages, part) in zip(weights, _SUMS.values(), strict=False):
         row[field][(ages, *part) if isinstance(part, tuple) else (ages, part)] = 1
     weights[-1]["years"][_OLDER, _MAM] = parameters["wasting.mam_oedema_share"]
     weights[-1]["years"][_OLDER, Level.SAM] = parameters["wasting.sam_oedema_share"]
-    return as_numbers(weights).reshape(len(TOTALS), -1).T
+    matrix = as_numbers(weights).reshape(len(TOTALS), -1)
+    places = np.flatnonzero(matrix.any(axis=0))
+    return places, matrix[:, places].T
