@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from amsim.analysis.counts import years_by_state
+from amsim.analysis.counts import exits_by_state, years_by_state
 from amsim.analysis.observers import summed
 from amsim.analysis.statistics import jackknife_error, ratio, whole_and_left_out
 from amsim.analysis.summary import measures
@@ -25,7 +25,7 @@ def step_measures(tally: Tally) -> dict[str, Array]:
     national = measures(samples(tally.totals.sum(axis=2, keepdims=True).swapaxes(0, 1)))
     cells = summed(as_cells(samples(np.array(tally.baseline_batches).sum(axis=(1, 2)))), 1)
     days = years_by_state(cells) * DAYS_PER_YEAR
-    exits = cells["moves"].sum(axis=-1) + cells["deaths"].sum(axis=-1)
+    exits = exits_by_state(cells)
     ill_days = cells["ill_years"][..., Cause.DIARRHEA].sum(axis=(1, 2, 3)) * DAYS_PER_YEAR
     found = {
         "SAM prevalence, %": national["sam_prevalence"][:, 0, 0] * 100,

@@ -143,3 +143,8 @@ def cells_from(tables: dict[str, pd.DataFrame], scenario: str) -> Array:
 
 def years_by_state(cells: Array) -> Array:
     return cells["years"].sum(axis=-1) @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
+
+
+def exits_by_state(cells: Array) -> Array:
+    """Episodes of each wasting state that ended, by a move or by death."""
+    return cells["moves"].sum(axis=-1) + cells["deaths"].sum(axis=-1)

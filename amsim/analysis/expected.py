@@ -9,7 +9,7 @@ from amsim.analysis.statistics import ratio
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.newborns import cell_bounds
 from amsim.calibration.risks import feeding_shares
-from amsim.calibration.timeline import rate_years, season_table
+from amsim.calibration.timeline import rate_index, rate_years, season_table
 from amsim.calibration.world import World
 from amsim.inputs.scenario import Scenario
 from amsim.inputs.weights import WIDTHS
@@ -49,7 +49,7 @@ class Expected(NamedTuple):
 
 
 def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expected]:
-    values, index = world.values, max(year - rate_years(scenario)[0], 0) if len(rate_years(scenario)) > 1 else 0
+    values, index = world.values, rate_index(rate_years(scenario), year)
     yield from _wasting(world, year, index)
     for at, name in enumerate(STUNTING):
         yield Expected("stunting_prevalence", name, INPUT, values.at("stunting_prevalence", year)[..., at], _OLDER)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from amsim.analysis.counts import Axes, years_by_state
+from amsim.analysis.counts import Axes, exits_by_state, years_by_state
 from amsim.analysis.statistics import correlation, ratio
 from amsim.analysis.summary import long_table
 from amsim.labels import (
@@ -109,7 +109,7 @@ def _episodes(by_age: Array) -> dict[str, tuple[Array, Array]]:
     """Each measure by scenario, with the number that it is out of. Lengths are time over exits, from 28 days of age."""
     cells = summed(by_age[:, FIRST_POSTNEONATAL:].copy(), 1)
     days, deaths = years_by_state(cells) * DAYS_PER_YEAR, cells["deaths"].sum(axis=-1)
-    exits, leavers, exposed = cells["moves"].sum(axis=-1) + deaths, cells["leavers"], cells["exposed_years"]
+    exits, leavers, exposed = exits_by_state(cells), cells["leavers"], cells["exposed_years"]
     ends = (cells["moves"][..., Wasting.MILD] + deaths)[:, Wasting.MAM :].sum(axis=-1)
     cells = summed(by_age, 1)
     parts = {

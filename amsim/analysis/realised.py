@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amsim.analysis.counts import years_by_state
+from amsim.analysis.counts import exits_by_state, years_by_state
 from amsim.analysis.observers import birth_figures, growth_figures, summed
 from amsim.analysis.statistics import ratio
 from amsim.inputs.weights import WIDTHS
@@ -69,7 +69,7 @@ def _wasting_flows(cells: Array) -> Found:
             ("wasting_rates", name),
             Seen(ratio(cells["moves"][..., WASTING.index(origin), WASTING.index(target)], at_risk), at_risk),
         )
-    exits = cells["moves"].sum(axis=-1) + cells["deaths"].sum(axis=-1)
+    exits = exits_by_state(cells)
     for state in (Wasting.MAM, Wasting.SAM):
         days = ratio(years[..., state], exits[..., state]) * DAYS_PER_YEAR
         yield ("episode_days", WASTING[state]), Seen(days, exits[..., state], counted=False)

@@ -32,6 +32,11 @@ def rate_years(scenario: Scenario) -> range:
     return range(min(max(min(firsts), start - int(EXIT_AGE) - 1), end), end + 1)
 
 
+def rate_index(years: range, year: int) -> int:
+    """Which of the rate years holds in a calendar year."""
+    return min(max(year - years[0], 0), len(years) - 1)
+
+
 def season_table(scenario: Scenario) -> Array:
     """Multipliers by month and by what they act on, scaled to average 1 over the days of a year."""
     table = np.ones((12, len(SEASONAL)))
@@ -73,7 +78,7 @@ def periods(scenario: Scenario, until: date) -> Array:
     for period, (first, following) in zip(stretches, pairwise(days), strict=True):
         period.end = time_of(run, following)
         period.slot = slots.get((first.year, first.month * run.monthly), -1) if first >= run.start else -1
-        period.year = np.clip(first.year - years[0], 0, len(years) - 1)
+        period.year = rate_index(years, first.year)
         period.multiplier = seasons[first.month - 1]
         for shock in scenario.shocks.values():
             if shock.start <= first <= shock.end:

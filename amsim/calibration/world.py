@@ -9,7 +9,7 @@ from amsim.calibration.coverage import take_out_coverage
 from amsim.calibration.life_table import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.rules import rules_of
-from amsim.calibration.timeline import DAY, periods, rate_years, time_of
+from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.consistency import offers
 from amsim.inputs.draws import Values, columns_for, random_quantiles, sample
@@ -72,7 +72,7 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> W
     take_out_coverage(rates, calibrator.rules[0], values.parameters)
 
     years, span = rate_years(scenario), EXIT_AGE + time_of(run, run.end + DAY)
-    alive_per_birth = solution.years[max(run.start.year - years[0], 0)].sum()
+    alive_per_birth = solution.years[rate_index(years, run.start.year)].sum()
     lives = max(round(run.children * span / alive_per_birth), run.children)
     births = max(values.at("births", year).sum() for year in years)
     return World(draw, 0, values, method, solution, rates, lives, float(births * span / lives))

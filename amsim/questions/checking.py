@@ -9,7 +9,7 @@ from attrs import evolve
 from amsim.analysis.provenance import borrowing
 from amsim.analysis.validation import MISS, PASS, revalidated
 from amsim.calibration.baseline import wasting_rates_of
-from amsim.calibration.timeline import rate_years
+from amsim.calibration.timeline import rate_index, rate_years
 from amsim.inputs.scenario import Scenario
 from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, TRANSITIONS
 from amsim.questions.running import prepared
@@ -24,7 +24,7 @@ def check(scenarios: Sequence[Scenario]) -> Section:
     """Read and calibrate, and show the wasting rates that result."""
     lineup, world = prepared(scenarios)
     first, year = lineup[0], lineup[0].run.start.year
-    rates = wasting_rates_of(world.rates[max(year - rate_years(first)[0], 0)])
+    rates = wasting_rates_of(world.rates[rate_index(rate_years(first), year)])
     shown = len(TRANSITIONS) - (not rates[..., -1].any())
     rows = [
         [f"{SEXES[sex]} {AGE_GROUPS[group]}", *(f"{rate:.3f}" for rate in rates[sex, group, :shown])]
