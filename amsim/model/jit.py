@@ -1,50 +1,19 @@
-"""How the model's functions are compiled, and where the machine code is kept."""
+"""How the model's functions are compiled."""
 
-import hashlib
 import logging
-import os
-import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import llvmlite.binding
 import numba
-import numpy as np
-import platformdirs
 from numba.core import event
 from numba.extending import get_cython_function_address, overload, register_jitable
 from scipy.special import ndtri
 
+from amsim.model.cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _bound: dict[Any, Callable[..., Any]] = {}
-_PACKAGE = Path(__file__).parents[1]
-
-
-def source_digest(*parts: str) -> str:
-    """A hash of the Python source of the named modules and packages of amsim."""
-    digest = hashlib.sha256()
-    for part in parts:
-        for path in sorted((_PACKAGE / part).rglob("*.py")) or [_PACKAGE / f"{part}.py"]:
-            digest.update(path.read_text(encoding="utf-8").encode())
-    return digest.hexdigest()
-
-
-@cache
-def cache_folder() -> str:
-    """A folder for this exact source. Numba's own check misses an edit to a function called from another file."""
-    facts = (source_digest("labels", "model", "calibration", "engines"), numba.__version__, np.__version__)
-    name = hashlib.sha256(repr((facts, sys.version, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("AMSIM_CACHE") or platformdirs.user_cache_dir("amsim")) / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        logging.getLogger("amsim").warning("Cannot write to %s. Set AMSIM_CACHE to keep compiled code.", folder)
-        return tempfile.mkdtemp(prefix="amsim-")
-    return str(folder)
 
 
 def rule(function: Function) -> Function:
@@ -57,11 +26,9 @@ def rule(function: Function) -> Function:
 
 def entry(function: Function, allocates: bool = False) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
-    try:
-        return numba.njit(cache=True, _nrt=allocates, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(_nrt=allocates, error_model="numpy")(function)
+    compiled._cache = cache_for(function)  # what `cache=True` sets; Numba has no public way to give another
+    return compiled
 
 
 def allocating_entry(function: Function) -> Function:

@@ -16,7 +16,7 @@ from amsim.engines.batches import batch_count, run_batch
 from amsim.errors import RunError
 from amsim.inputs.scenario import Scenario
 from amsim.labels import Array
-from amsim.model.jit import source_digest
+from amsim.model.cache import source_digest
 from amsim.model.registry import as_numbers, new_registry
 from amsim.study.totals import TOTALS, weights_of_totals
 
