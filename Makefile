@@ -8,13 +8,17 @@ endif
 VENV := .venv/$(BIN)/python
 PEERS := .venv-peers/$(BIN)/python
 
-.PHONY: run test test-slow lint notebooks bench cross-check
+.PHONY: run test test-generic test-slow lint notebooks bench cross-check
 
 run: .venv/installed
 	$(VENV) -m amsim scenarios/alt1.toml
 
 test: .venv/installed-for-tests
 	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4
+
+# Machine code for no processor in particular, which rounds differently.
+test-generic:
+	NUMBA_CPU_NAME=generic $(MAKE) test
 
 test-slow: .venv/installed-for-tests
 	$(VENV) -m pytest -m slow -n auto --maxprocesses 4

@@ -1,5 +1,6 @@
 """The package as a user gets it, and its compiled code as time passes."""
 
+import configparser
 import os
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, SCENARIOS
 
 pytestmark = pytest.mark.slow
 
@@ -26,21 +27,27 @@ def copy_of_the_source():
     return Path("source").absolute()
 
 
-def test_a_wheel_works_in_a_clean_environment_and_never_writes_to_its_own_folder():
+def lowest_versions():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    return setup["options"]["install_requires"].replace(">=", "==").split()
+
+
+@pytest.mark.parametrize("pins", [[], lowest_versions()], ids=["newest", "lowest"])
+def test_a_wheel_does_the_main_job_in_a_clean_environment_and_never_writes_to_its_own_folder(pins):
     call(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", copy_of_the_source())
     venv.create("clean", with_pip=True)
     programs = Path("clean", "Scripts" if os.name == "nt" else "bin").absolute()
-    call(programs / "python", "-m", "pip", "install", "--quiet", *Path("dist").glob("*.whl"))
+    call(programs / "python", "-m", "pip", "install", "--quiet", *Path("dist").glob("*.whl"), *pins)
     package = next(Path("clean").glob("**/site-packages/amsim"))
     installed = sorted(package.rglob("*"))
     for path in (package, *installed):
         path.chmod(0o555)
     try:
+        job = [programs / "amsim", SCENARIOS / "alt1.toml", "--children", "2000", "--workers", "2", "--out", "run"]
+        assert "Deaths averted" in call(*job).stdout
+        call(programs / "amsim", "report", "run", "--excel")
         call(programs / "amsim", "init", "mine")
-        assert (
-            "Deaths averted"
-            in call(programs / "amsim", "mine/alt1.toml", "--children", "2000", "--workers", "2").stdout
-        )
         assert "is born" in call(programs / "amsim", "trace", "mine/alt1.toml", "--child", "7").stdout
         assert sorted(package.rglob("*")) == installed  # which also holds for root, whom permissions do not stop
     finally:
