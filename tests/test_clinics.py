@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import simpy
-from helpers import COUNT_TABLES, SCENARIOS, YEAR, agrees, load, run, same_tables
+from helpers import COUNT_TABLES, SCENARIOS, YEAR, agrees, load, run, same_tables, share_agrees
 
 import amsim
 from amsim.engines.catchment import live_in_catchment
@@ -88,6 +88,50 @@ def test_sam_goes_first_and_a_timer_of_an_ended_episode_never_fires():
     assert admitted == [("first", 0), ("sam", 2), ("mam", 22)] and clinic.places.count == 0
 
 
+def test_food_goes_to_sam_first_and_to_the_next_child_when_one_leaves():
+    env, admitted = simpy.Environment(), []
+    clinic = Clinic(env, Clinics(delivery_sachets=1_000))
+
+    def come(name, programme):
+        return env.process(clinic.visit(programme, lambda: admitted.append((name, env.now)) or 99))
+
+    def story():
+        come("mam", 0)
+        yield env.timeout(1)
+        come("sam", 1)
+        leaves = come("leaves", 1)
+        yield env.timeout(1)
+        clinic.shelf.put(150 + 100)
+        yield env.timeout(1)
+        leaves.interrupt()
+
+    env.process(story())
+    env.run()
+    assert admitted == [("sam", 2), ("mam", 3)] and clinic.shelf.level == 40
+
+
+def test_deliveries_are_missed_and_late_as_often_as_stated():
+    env, cycles = simpy.Environment(), 4_000
+    plan = Clinics(delivery_sachets=1, storage_sachets=10**6, missed_share=0.2, late_share=0.3, late_days=10)
+    clinic = Clinic(env, plan)
+    env.process(clinic.supply(0, cycles * 30 / YEAR, np.random.default_rng(1)))
+    env.run()
+    days = np.array([entry[0] for entry in clinic.log[2:]]) * YEAR  # after the opening note and the first stock
+    phases, counts = np.unique((days % 30).round(3), return_counts=True)
+    share_agrees(len(days), cycles, 0.8)
+    share_agrees(counts.min(), len(days), 0.3)
+    assert len(phases) == 2 and (phases[counts.argmin()] - phases[counts.argmax()]) % 30 == pytest.approx(10, abs=0.01)
+
+
+def test_a_child_in_the_queue_leaves_it_when_coverage_is_cut():
+    cut = {f"interventions.{name}_treatment.coverage": 0 for name in ("sam", "mam")}
+    step = {"scale_up": {"start": "2024-01-01", "end": "2024-01-01"}, "clinics": {"catchment": 1_000, "places": 3}}
+    results = run(cut | step, engine="simpy")
+    queue = results.clinics.query("scenario == 'scenario'").set_index("year").queue_length
+    assert queue[2023] > 5 and queue[2024] == 0
+    assert results.treatment.query("scenario == 'scenario' and year >= 2024").enrolled.sum() == 0
+
+
 @pytest.mark.parametrize("discharge_days", [84, 3650])
 def test_no_place_or_sachet_is_lost_when_children_die_recover_or_turn_five(discharge_days):
     plan = {
@@ -131,7 +175,8 @@ def test_non_responders_are_discharged_after_the_set_time():
 def test_limits_show_in_the_report_and_a_trace_is_refused():
     results = run(file="clinics.toml", engine="simpy")
     last = results.clinics.iloc[-1]
-    assert last.queue_length > 1 and last.sam_wait_days < last.mam_wait_days and last.places_in_use <= 45
+    assert last.queue_length > 1 and last.sam_wait_days < last.mam_wait_days
+    assert 40 < round(last.places_in_use, 6) <= 45
     assert "Coverage really achieved" in results.report()
     with pytest.raises(amsim.InputError, match="depends on other children"):
         amsim.trace(load(file="clinics.toml", engine="simpy"))

@@ -7,6 +7,7 @@ import numpy as np
 import simpy
 
 from amsim.engines.process import Story
+from amsim.engines.shelf import Course, Shelf
 from amsim.inputs.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Programme
 
@@ -18,10 +19,10 @@ class Clinic:
         self.places = simpy.PriorityResource(env, capacity=plan.places or 10**12)
         self.courses = (plan.mam_sachets, plan.sam_sachets)
         if plan.delivery_sachets is None:
-            self.shelf = simpy.Container(env, init=math.inf)
+            self.shelf = Shelf(env, init=math.inf)
         else:
             storage = plan.storage_sachets or max(2 * plan.delivery_sachets, *self.courses)
-            self.shelf = simpy.Container(env, capacity=storage)
+            self.shelf = Shelf(env, capacity=storage)
         self.delivered = self.dispensed = 0.0
         self.log: list[tuple[float, int, bool, float, float]] = []
         self.note()
@@ -32,7 +33,7 @@ class Clinic:
         self.log.append((self.env.now, self.places.count, out_of_stock, self.delivered, self.dispensed))
 
     def visit(self, programme: int, admit: Callable[[], float]) -> Story:
-        """Queue for a place, SAM first, then for a whole course of food, then stay the years that `admit` returns.
+        """Queue for a place and then a whole course of food, SAM first, and stay the years that `admit` returns.
 
         An interrupt means that the episode is over. It ends the visit wherever that has got to, timers and all.
         """
@@ -42,15 +43,16 @@ class Clinic:
             with self.places.request(priority=-programme) as place:
                 yield place
                 self.note()
-                yield from self._take_course(self.courses[programme])
+                yield from self._take_course(programme)
                 stay = admit()
                 yield self.env.timeout(stay) if stay < math.inf else self.env.event()
         except simpy.Interrupt:
             pass
         self.note()
 
-    def _take_course(self, sachets: int) -> Story:
-        with self.shelf.get(sachets) as course:
+    def _take_course(self, programme: int) -> Story:
+        sachets = self.courses[programme]
+        with Course(self.shelf, sachets, priority=-programme) as course:
             try:
                 yield course
             except simpy.Interrupt:
