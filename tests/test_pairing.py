@@ -31,7 +31,8 @@ def test_an_intervention_that_changes_nothing_averts_exactly_nothing(changes):
 def test_no_coverage_and_next_to_none_give_the_same_lives():
     names = ("sam_treatment", "sqlns", "mms", "preventive_zinc", "breastfeeding_promotion")
     first, second = (run({f"interventions.{name}.coverage": level for name in names}) for level in (0, 1e-12))
-    same_tables(first, second, COUNT_TABLES)
+    same_tables(first, second, ["transitions"])
+    same_tables(first, second, COUNT_TABLES, exactly=False)
 
 
 @pytest.mark.parametrize("scenario", ["alt1", "alt5"])

@@ -98,10 +98,11 @@ def growth_figures(moments: Array) -> dict[str, Array]:
 def _treatment(cells: Array) -> dict[str, Array]:
     return {
         "episodes": cells["eligible"][..., :2],
-        "with_access": cells["reached"][..., :2],
+        "with_access": cells["reached"][..., :2] + cells["gained_access"],
         "enrolled": cells["units"][..., :2],
         "responded": cells["responses"],
         "deaths_waiting": cells["deaths_waiting"].sum(axis=-1),
+        "gained_access": cells["gained_access"],
     }
 
 

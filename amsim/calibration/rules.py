@@ -49,8 +49,8 @@ def _set_programmes(rules: Record, scenario: Scenario, parameters: dict[str, flo
     targets = {name: scenario.interventions.get(name, Intervention()) for name in PROGRAMMES}
 
     def ends(name: str, figure: str) -> tuple[float, float]:
-        baseline, target = parameters[f"{name}.{figure}"], getattr(targets[name], figure)
-        return baseline, baseline if target is None else target
+        today, central = parameters[f"{name}.{figure}"], scenario.pack.parameters[f"{name}.{figure}"].value
+        return today, _target_in_draw(getattr(targets[name], figure), today, central)
 
     rules.coverage = [ends(name, "coverage") for name in PROGRAMMES]
     rules.price = [parameters[f"{name}.unit_cost"] for name in PROGRAMMES]
@@ -70,6 +70,13 @@ def _set_programmes(rules: Record, scenario: Scenario, parameters: dict[str, flo
     rules.sqlns_share_of_year = len(set(targets["sqlns"].months or range(12))) / 12
     rules.zinc_rr = parameters["preventive_zinc.diarrhea_rr"]
     rules.malarious_share = parameters["bed_nets.malarious_share"]
+
+
+def _target_in_draw(target: float | None, today: float, central: float) -> float:
+    """A target is a rise, a cut or neither as judged against today's central value, and is the same in every draw."""
+    if target is None or target == central:
+        return today
+    return max(target, today) if target > central else min(target, today)
 
 
 def _rate(days: float) -> float:

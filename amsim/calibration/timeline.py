@@ -66,6 +66,9 @@ def periods(scenario: Scenario, until: date) -> Array:
     run, years, seasons = scenario.run, rate_years(scenario), season_table(scenario)
     since = date(min(run.start.year, years[0]) - int(EXIT_AGE) - 1, 1, 1)
     edges = {run.start, *(day for shock in scenario.shocks.values() for day in (shock.start, shock.end + DAY))}
+    last_day = scenario.scale_up.until if scenario.interventions else None
+    if last_day:
+        edges.add(last_day + DAY)
     for year in range(since.year, until.year + 1):
         if run.monthly:
             edges |= {date(year, month, 1) for month in range(1, 13)}
@@ -85,7 +88,8 @@ def periods(scenario: Scenario, until: date) -> Array:
                 period.multiplier *= [getattr(shock, name) for name in SEASONAL]
         period.scaled_up = True
         for name, targets in scenario.interventions.items():
-            period.scaled_up[PROGRAMMES.index(name)] = not targets.months or first.month in targets.months
+            in_season = not targets.months or first.month in targets.months
+            period.scaled_up[PROGRAMMES.index(name)] = in_season and first <= (last_day or date.max)
     acting = np.column_stack(
         [stretches["slot"] >= 0, *(stretches[field] for field in ("year", "multiplier", "scaled_up"))]
     )

@@ -15,12 +15,12 @@ from amsim.model.jit import bound_to, entry
 from amsim.model.records import Model
 from amsim.model.treatment import enrol, programme_of
 
-_QUEUED = Treatment.QUEUED.value
+_QUEUED, _UNTREATED = Treatment.QUEUED.value, Treatment.UNTREATED.value
 _MARGIN = 1e-9  # SimPy does not fire an event that is due exactly when a run ends
 
 
 class Patient:
-    """A child who may have to queue. It goes on living meanwhile, and leaves the clinic when its episode ends."""
+    """A child who may have to queue. It goes on living meanwhile, and leaves when its episode or its access ends."""
 
     def __init__(self, env: simpy.Environment, child: Child, clinic: Clinic, enrol_after: Callable[..., None]) -> None:
         self.env, self.child, self.clinic, self.enrol_after = env, child, clinic, enrol_after
@@ -42,7 +42,7 @@ class Patient:
             except simpy.Interrupt:
                 continue  # it has been admitted, so its hazards have changed
             alive = child.advance(wait)
-            if self.visit and (wasting[index] != state or not alive):
+            if self.visit and (wasting[index] != state or treatment[index] == _UNTREATED or not alive):
                 self._leave(self.visit)
             if treatment[index] == _QUEUED and alive and not self.visit:
                 self.queued_at = env.now

@@ -16,6 +16,8 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     for name, span in (spans | {f"shocks.{name}": shock for name, shock in scenario.shocks.items()}).items():
         if span.end < span.start:
             yield f"{name}.end, {span.end}, is before {name}.start, {span.start}. Make it the same day or later."
+    if (until := scenario.scale_up.until) and until < scenario.scale_up.start:
+        yield f"scale_up.until, {until}, is before scale_up.start, {scenario.scale_up.start}. Make it later."
     if (run.end - run.start).days > limits.YEARS * DAYS_PER_YEAR:
         yield f"run.start to run.end is over the limit of {limits.YEARS} years. Shorten it."
     if run.first_draw > 1 and not run.draws:

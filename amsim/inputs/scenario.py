@@ -47,6 +47,7 @@ class Calibration:
 class ScaleUp:
     start: date = key(fields.day, date(2023, 1, 1))
     end: date = key(fields.day, date(2026, 1, 1))
+    until: date | None = key(fields.day, None)  # after this day, coverage and efficacy are today's again
 
 
 @frozen

@@ -15,7 +15,7 @@ from amsim.model.programmes import assign_coverage, update_coverage
 from amsim.model.records import FIRST_INFECTION, Event, Model, Record
 from amsim.model.registry import record_time
 from amsim.model.streams import Trait, child_key, trait, uniform
-from amsim.model.treatment import offer_treatment, seek_care
+from amsim.model.treatment import offer_treatment, review_access, seek_care
 from amsim.model.wasting import change_wasting, enter_state
 
 
@@ -74,8 +74,8 @@ def cross_boundaries(model: Model, registry: Array, child: Record) -> bool:
         return False
     _find_period(model, child)
     period = model.calendar[child.period]
-    if child.now < child.own_boundary and child.period < child.settled_until:
-        child.boundary = min(period.end, child.own_boundary)
+    if child.now < min(child.own_boundary, child.access_changes) and child.period < child.settled_until:
+        _set_boundary(period, child)
         return False
     while child.now >= child.born + rules.ages[child.age_index + 1]:
         child.age_index += 1
@@ -92,16 +92,23 @@ def cross_boundaries(model: Model, registry: Array, child: Record) -> bool:
             offer_treatment(rules, period, cell, child)
     for part in range(2):
         child.life_line[part] = model.life_lines[period.year, child.sex, child.age_index, part]
+    review_access(rules, period, cell_of(model, registry, child), child)
     next_switch = update_coverage(rules, period, child)
     update_growth(rules, rates_of(model, child), period, child)
     child.own_boundary = min(child.born + rules.ages[child.age_index + 1], next_switch)
-    child.boundary, child.settled_until = min(period.end, child.own_boundary), period.next_change
+    child.settled_until = period.next_change
     return True
 
 
 @rule
+def _set_boundary(period: Record, child: Record) -> None:
+    child.boundary = min(period.end, child.own_boundary, child.access_changes)
+
+
+@rule
 def refresh(model: Model, child: Record) -> None:
-    """Bring all the hazards up to date with the child's state."""
+    """Bring all the hazards, and the time until which they hold, up to date with the child's state."""
+    _set_boundary(model.calendar[child.period], child)
     update_risks(model.rules[0], rates_of(model, child), model.calendar[child.period], child)
     update_illness(rates_of(model, child), child)
 

@@ -20,7 +20,7 @@ FIRST_PREVENTIVE = Programme.SQLNS.value
 
 @rule
 def scaled(rules: Record, period: Record, programme: int, ends: Any, time: float) -> float:
-    """A coverage or efficacy on its straight line from baseline, `ends[0]`, to target, `ends[1]`."""
+    """An efficacy on its straight line from baseline, `ends[0]`, to target, `ends[1]`."""
     if time < rules.scale_up_start or not period.scaled_up[programme]:
         return ends[0]
     if time >= rules.scale_up_end:
@@ -29,24 +29,29 @@ def scaled(rules: Record, period: Record, programme: int, ends: Any, time: float
 
 
 @rule
-def assign_coverage(rules: Record, period: Record, child: Record) -> None:
-    """Give a newborn its lifelong percentile in each programme, and so the time when the scale-up passes it."""
-    for programme in range(FIRST_PREVENTIVE, PROGRAMME_COUNT):
-        shared = Programme.IFA.value if Programme.IFA <= programme <= Programme.BEP else programme
-        percentile = trait(child, Trait.PROGRAMME + shared)
-        baseline, target = rules.coverage[programme, 0], rules.coverage[programme, 1]
-        child.covered_at_baseline[programme] = percentile < baseline
-        child.switch_time[programme] = math.inf
-        if (percentile < baseline) != (percentile < target):
-            along = (percentile - baseline) / (target - baseline)
-            child.switch_time[programme] = rules.scale_up_start + along * (rules.scale_up_end - rules.scale_up_start)
-        child.covered[programme] = _in_reach(period, child, programme)
+def place_in_line(rules: Record, child: Record, programme: int, percentile: float) -> None:
+    """Note whether today's coverage includes this percentile, and when the scale-up passes it."""
+    baseline, target = rules.coverage[programme, 0], rules.coverage[programme, 1]
+    child.covered_at_baseline[programme] = percentile < baseline
+    child.switch_time[programme] = math.inf
+    if (percentile < baseline) != (percentile < target):
+        along = (percentile - baseline) / (target - baseline)
+        child.switch_time[programme] = rules.scale_up_start + along * (rules.scale_up_end - rules.scale_up_start)
 
 
 @rule
-def _in_reach(period: Record, child: Record, programme: int) -> bool:
+def in_reach(period: Record, child: Record, programme: int) -> bool:
     switched = period.scaled_up[programme] and child.now >= child.switch_time[programme]
     return child.covered_at_baseline[programme] != switched
+
+
+@rule
+def assign_coverage(rules: Record, period: Record, child: Record) -> None:
+    """Give a newborn its lifelong percentile in each preventive programme."""
+    for programme in range(FIRST_PREVENTIVE, PROGRAMME_COUNT):
+        shared = Programme.IFA.value if Programme.IFA <= programme <= Programme.BEP else programme
+        place_in_line(rules, child, programme, trait(child, Trait.PROGRAMME + shared))
+        child.covered[programme] = in_reach(period, child, programme)
 
 
 @rule
@@ -61,7 +66,7 @@ def update_coverage(rules: Record, period: Record, child: Record) -> float:
     """Bring the ongoing programmes up to date, and return when the scale-up next reaches this child."""
     upcoming = math.inf
     for programme in ONGOING:
-        child.covered[programme] = of_age(rules, child, programme) and _in_reach(period, child, programme)
+        child.covered[programme] = of_age(rules, child, programme) and in_reach(period, child, programme)
         if child.switch_time[programme] > child.now:
             upcoming = min(upcoming, child.switch_time[programme])
     if child.covered[Programme.SQLNS]:

@@ -58,11 +58,11 @@ CHILD = record_type(
     + layout("f8", born=(), now=(), boundary=(), own_boundary=(), age_mark=(), life_line=2)
     + layout("f8", weeks=(), grams=(), grams_gained=(), birth_risk=2, onset_risk=())
     + layout("f8", stunting_quantile=(), stunting_percentile=(), height_score=(), feeding_percentile=())
-    + layout("f8", switch_time=PROGRAMME_COUNT, sqlns_dose=(), episode_start=(), cured_at=())
+    + layout("f8", switch_time=PROGRAMME_COUNT, access_changes=(), sqlns_dose=(), episode_start=(), cured_at=())
     + layout("u8", key=())
     + layout("u4", used=STREAM_COUNT, period=(), settled_until=(), age_index=(), episodes=())
     + layout("u1", pending=(), sex=(), group=(), wasting=(), level=(), treatment=(), stunting=(), feeding=(), cause=())
-    + layout(FLAG, alive=(), died=(), ill=INFECTION_COUNT, zinc_course=(), needs_place=(), cured_by_treatment=())
+    + layout(FLAG, alive=(), died=(), ill=INFECTION_COUNT, zinc_course=(), had_access=(), cured_by_treatment=())
     + layout(FLAG, covered=PROGRAMME_COUNT, covered_at_baseline=PROGRAMME_COUNT),
 )
 

@@ -35,7 +35,7 @@ CELL = record_type(
     + layout("f8", deaths=(4, CAUSE_COUNT), expected_deaths=(4, CAUSE_COUNT), ylls=(4, CAUSE_COUNT))
     + layout("f8", ylds=(4, CAUSE_COUNT), height_moments=(2, len(LEVELS), 3))
     + layout("f8", units=PROGRAMME_COUNT, cost=PROGRAMME_COUNT, eligible=PROGRAMME_COUNT, reached=PROGRAMME_COUNT)
-    + layout("f8", arrivals=2, responses=2, deaths_waiting=(2, 2))
+    + layout("f8", gained_access=2, arrivals=2, responses=2, deaths_waiting=(2, 2))
     # Births and their grams are by whether the mother was underweight; 28-day survivors by low weight, then wasted.
     + layout("f8", births=2, birth_grams=2, low_weight_births=(), preterm_births=(), rank_moments=5, survivors=(2, 2))
     + layout("f8", episodes_followed=len(RECOVERY_DAYS), episodes_cured=len(RECOVERY_DAYS))

@@ -88,6 +88,8 @@ def happening(before: Record, after: Record) -> tuple[str, str]:
     changes = list(_boundary_changes(before, after))
     if offered and before.age_mark < SIX_MONTHS:
         changes.append(_CARE[after.treatment])
+    elif after.treatment != before.treatment:
+        changes.append(f"{'now ' + _CARE[after.treatment] if after.treatment else 'loses access to treatment'}")
     return "boundary", "; ".join(changes) or "goes on as before, though the scale-up has passed its percentile"
 
 

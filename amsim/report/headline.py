@@ -157,6 +157,7 @@ def what_each_adds(findings: Findings) -> list[str]:
         )
         parts = [programme_words(name, it) for name, it in own.items() if not (builds_on and name in earlier[1])]
         when = "" if builds_on or not own else f", scaled up from {dates['start']} to {dates['end']}"
+        when += f" and ended after {dates['until']}" if when and "until" in dates else ""
         lines.append(
             f"{scenario['name']}: {f'{earlier[0]} plus ' if builds_on else ''}{'; '.join(parts) or 'no change'}{when}."
         )
