@@ -9,10 +9,10 @@ import numpy as np
 from amsim.errors import refuse
 from amsim.inputs import limits, spellings
 from amsim.inputs.figures import NUMERIC, figure_of, noting, number_in, origin_of, per, sexes_of, year_of
-from amsim.inputs.grid import Grid, find_grid, for_location
+from amsim.inputs.grid import Grid, find_grid
+from amsim.inputs.locations import for_location, location_of
 from amsim.inputs.numbers import NumberStyle
 from amsim.inputs.pack import Table
-from amsim.inputs.rows import CHOOSE_LOCATION
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.tables import SUM_TOLERANCE
 from amsim.inputs.text import key_of
@@ -27,7 +27,7 @@ _LONGEST_LIFE = 150
 def read_life_expectancy(sheet: Sheet, location: str | None) -> Table:
     columns = {spelling: name for spelling, name in spellings.COLUMNS.items() if not name.startswith("age")}
     columns |= dict.fromkeys(("age_years", "age", "age_start"), "age_years") | {"life_expectancy": "value"}
-    grid = for_location(find_grid(sheet, columns, ("value", "age_years"), NUMERIC), location, CHOOSE_LOCATION)
+    grid = for_location(find_grid(sheet, columns, ("value", "age_years"), NUMERIC), location)
     style = grid.number_style((*NUMERIC, "age_years"))
     found: Found = {}
     for line, row in grid.rows:
@@ -51,7 +51,7 @@ def read_birth_size(sheet: Sheet, known: Mapping[str, Table], location: str | No
     grid = find_grid(sheet, columns, ("value",), numeric)
     lender = None if set(grid.columns) & {*_BOUNDS, *_RISKS} else known.get("birth_size")
     required = ("value", "category") if lender else ("value", *_BOUNDS, *_RISKS)
-    grid = for_location(find_grid(sheet, columns, required, numeric), location, CHOOSE_LOCATION)
+    grid = for_location(find_grid(sheet, columns, required, numeric), location)
     style = grid.number_style(numeric)
     found: Found = {}
     aliases = {}
@@ -113,7 +113,8 @@ def _table(grid: Grid, found: Found, labels: tuple[object, ...], aliases: dict[s
     value, lower, upper = (figures[..., part] for part in range(3))
     origins = dict.fromkeys(labels, origin_of(grid, grid.rows[0][1]))
     trend = tuple(years) if len(years) > 1 else (0,)
-    return Table(labels, trend, value, lower, upper, figures[..., 3:] if grid.draws else None, origins, aliases)
+    columns = figures[..., 3:] if grid.draws else None
+    return Table(labels, trend, value, lower, upper, columns, origins, aliases, location_of(grid))
 
 
 def _check_cells(grid: Grid, table: Table) -> None:

@@ -1,7 +1,7 @@
 """Reading one row's figure, with its interval or draws, its sex and its year."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -9,9 +9,13 @@ import numpy as np
 from amsim.inputs import limits, spellings
 from amsim.inputs.grid import Grid
 from amsim.inputs.numbers import NumberStyle, is_blank
-from amsim.labels import SEXES, Array
+from amsim.labels import DAYS_PER_YEAR, SEXES, Array
 
 NUMERIC = ("value", "lower", "upper")
+_OUT_OF = re.compile(
+    r"(\w+ )?(per |/ ?)(?P<count>1([,. ']?0)+)(?P<k>k)?( (persons?|child|children|people|population))?"
+    r"(( per | a | ?/ ?|[- _])((?P<daily>days?)|years?))?"
+)
 
 
 @contextmanager
@@ -51,20 +55,34 @@ def per(grid: Grid, row: list[str]) -> float:
     unit = grid.cell(row, "unit").lower()
     if unit in ("percent", "per cent", "percentage", "%"):
         return 1.0 if grid.cell(row, "value").endswith("%") else 100.0
-    if out_of := re.fullmatch(r"(?:\w+ )?per (10[0,. ]*?)(k?)(?: (?:person|child)[- _]years?| population)?", unit):
-        return float(re.sub(r"\D", "", out_of[1])) * (1000 if out_of[2] else 1)
+    if out_of := _OUT_OF.fullmatch(unit):
+        count = float(re.sub(r"\D", "", out_of["count"])) * (1000 if out_of["k"] else 1)
+        return count / (DAYS_PER_YEAR if out_of["daily"] else 1)
+    if "birth" in unit and "per" in unit:
+        raise ValueError(
+            f"'{unit}' is a chance of dying, and this table holds rates. Give it as survey.under_five_mortality instead"
+        )
     if not re.fullmatch(r"|proportion|fraction|ratio|births|years|(\w+ )?per (year|(person|child)([- _]year)?)", unit):
-        raise ValueError(f"the unit '{unit}' is not known. Use proportion, percent, per person-year or per 100,000")
+        raise ValueError(
+            f"the unit '{unit}' is not known. Use proportion, percent, per person-year, per 1,000 or per 100,000"
+        )
     return 1.0
+
+
+def label_in(grid: Grid, row: list[str], column: str, known: Mapping[str, str], what: str) -> str:
+    return grid.meaning(row, column, lambda text, _: spellings.label_of(text, known, what))
+
+
+def _sex(text: str, is_id: bool) -> str:
+    if text.removesuffix(".0").isdigit() and not is_id:
+        raise ValueError(f"sex '{text}' is a code. Write female or male, or for GBD's codes name the column sex_id")
+    return spellings.label_of(text, spellings.SEX, "sex")
 
 
 def sexes_of(grid: Grid, row: list[str]) -> range:
     if "sex" not in grid.columns:
         return range(len(SEXES))
-    text = grid.cell(row, "sex")
-    if text.removesuffix(".0").isdigit() and grid.header_of("sex") != "sex_id":
-        raise ValueError(f"sex '{text}' is a code. Write female or male, or for GBD's codes name the column sex_id")
-    sex = spellings.label_of(text, spellings.SEX, "sex")
+    sex = grid.meaning(row, "sex", _sex)
     return range(SEXES.index(sex), SEXES.index(sex) + 1) if sex in SEXES else range(len(SEXES))
 
 

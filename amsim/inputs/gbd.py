@@ -1,15 +1,17 @@
 """Tables from downloads of the GBD Results Tool, whose rates are per 100,000."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from attrs import evolve, field, frozen
 
 from amsim.errors import InputError, refuse
 from amsim.inputs import ages, spellings
-from amsim.inputs.figures import NUMERIC, figure_of, noting, sexes_of, year_of
-from amsim.inputs.grid import Grid, find_grid, for_location
+from amsim.inputs.figures import NUMERIC, figure_of, label_in, noting, sexes_of, year_of
+from amsim.inputs.grid import Grid, find_grid
+from amsim.inputs.locations import for_location, location_of
 from amsim.inputs.schema import SCHEMAS
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
@@ -25,13 +27,21 @@ _STARTS, _ENDS = (
     ("6 days", "27 days", "5 months", "11 months", "23 months", "59 months"),
 )
 _PER = 100_000
+# Below any country's, for ages that start at birth and for later ones.
+_LEAST_PER_100_000 = {
+    ("mortality", "all"): (20, 1),
+    ("incidence", "diarrhea"): (100, 100),
+    ("incidence", "lri"): (20, 20),
+}
 
 
 @frozen
 class Download:
     location: str  # as the download names it
     tables: dict[str, list[dict[str, Any]]] = field(factory=dict)
-    under_fives: dict[int, float] = field(factory=dict)  # by year, where a number and a rate together give it
+    under_fives: dict[int, float] = field(
+        factory=dict
+    )  # by year (0: undated), where a number and a rate together give it
     left_out: dict[str, set[str]] = field(factory=dict)
 
 
@@ -54,20 +64,33 @@ def read_download(sheets: Sequence[Sheet], location: str) -> Download:
         rows=[row for grid in grids for row in grid.rows],
         problems=[problem for grid in grids for problem in grid.problems],
     )
-    style, grid = whole.number_style(NUMERIC), for_location(whole, location, "")
-    download = Download(grid.cell(grid.rows[0][1], "location"))
-    numbers: dict[tuple[Any, ...], Array] = {}
-    rates: dict[tuple[Any, ...], Array] = {}
+    style, grid = whole.number_style(NUMERIC), for_location(whole, location)
+    download = Download(location_of(grid))
+    found: dict[str, dict[tuple[Any, ...], Array]] = {"number": {}, "rate": {}}
     for line, row in grid.rows:
         with noting(grid, line):
             if key := _key(grid, row, download.left_out):
-                (numbers if key[0] == "number" else rates)[key[1:]] = figure_of(grid, style, row)
+                figure = figure_of(grid, style, row)
+                if not np.array_equal(found[key[0]].setdefault(key[1:], figure), figure):
+                    raise ValueError(
+                        "an earlier row gives another figure for it. If two places share this name, download again "
+                        "with ids, and give the id as --location"
+                    )
     refuse(grid.source, grid.problems)
+    numbers, rates = found["number"], found["rate"]
+    _check_unit(grid.source, rates)
 
     for (table, year, sexes, groups, cause), figure in rates.items():
         sex = SEXES[sexes[0]] if len(sexes) == 1 else "both"
         bounds = dict(zip(NUMERIC, (f"{part / _PER:.10g}" for part in figure), strict=False))
-        row_out = {"year": year, "sex": sex, "age_group": _age_label(groups), "cause": cause, **bounds}
+        row_out = {
+            "location": download.location,
+            "year": year or "",
+            "sex": sex,
+            "age_group": _age_label(groups),
+            "cause": cause,
+            **bounds,
+        }
         download.tables.setdefault(table, []).append(row_out | {"basis": "printed", "source": "GBD Results Tool"})
         number = numbers.get((table, year, sexes, groups, cause))
         if number is not None and figure[0] and sex == "both" and groups == ages.ALL_AGES:
@@ -75,23 +98,41 @@ def read_download(sheets: Sequence[Sheet], location: str) -> Download:
     return download
 
 
+def _check_unit(source: str, rates: dict[tuple[Any, ...], Array]) -> None:
+    """Judged on the figures that are high in every country."""
+    for (table, _, _, groups, cause), (rate, *_) in rates.items():
+        from_birth, later = _LEAST_PER_100_000.get((table, cause), (0, 0))
+        if 0 < rate < (later if groups.start else from_birth):
+            raise InputError(
+                f"{source}: the {table} rate {rate:g} (cause: {cause}) is far too low for a rate per 100,000, the unit "
+                "of the GBD Results Tool. If it is per person or per 1,000, download it again; or remove the metric "
+                "column, add a column 'unit', and name the file under [tables]."
+            )
+
+
 def _key(grid: Grid, row: list[str], left_out: dict[str, set[str]]) -> tuple[Any, ...] | None:
     """What a row is a figure of; None, with the reason noted, if the model has no use for it."""
-    measure, metric, cause = (key_of(grid.cell(row, name)) for name in ("measure", "metric", "cause"))
-    table, groups = _TABLES.get(measure, ""), ages.OLDER
+
+    def label(column: str, known: Mapping[str, str]) -> str:
+        with suppress(ValueError):
+            return label_in(grid, row, column, known, column)
+        return ""
+
+    table, metric, groups = label("measure", _TABLES), label("metric", _METRICS), ages.OLDER
+    cause = table and label("cause", SCHEMAS[table].label_spellings)
     with suppress(ValueError):
-        groups = ages.groups_of(grid.cell(row, "age_group"), is_id=grid.header_of("age_group").endswith("_id"))
+        groups = grid.meaning(row, "age_group", ages.groups_of)
     unusable = {
         "rei": grid.cell(row, "rei"),  # the part due to one risk, not the whole
         "measure": not table,
-        "cause": table and cause not in SCHEMAS[table].label_spellings,
+        "cause": not cause,
         "age_group": not groups,
-        "metric": metric not in _METRICS,
+        "metric": not metric,
     }
     for column in (column for column, fails in unusable.items() if fails):
         left_out.setdefault(column, set()).add(grid.cell(row, column))
         return None
-    return _METRICS[metric], table, year_of(grid, row), sexes_of(grid, row), groups, spellings.CAUSE[cause]
+    return metric, table, year_of(grid, row), sexes_of(grid, row), groups, cause
 
 
 def _age_label(groups: range) -> str:

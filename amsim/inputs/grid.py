@@ -1,20 +1,22 @@
 """Finding the table in a sheet: its header under any title, its rows above any footer, and one location's rows."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
+from typing import TypeVar
 
 from attrs import evolve, frozen
 
-from amsim.errors import InputError, refuse, suggest
+from amsim.errors import InputError, refuse
 from amsim.inputs.numbers import NumberStyle, is_blank, looks_numeric
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
 
+Meaning = TypeVar("Meaning")
 _HEADER_WITHIN = 50
 _DRAW = re.compile(r"draw_?(\d{1,9})")
 _REMARK = re.compile(r"(?i)\*|(sources?|notes?|generated|exported)\b")
-_PLACE_CODES = ("location_id", "iso_code", "iso3")
 
 
 @frozen
@@ -23,6 +25,7 @@ class Grid:
     delimiter: str
     headers: list[str]  # as keys
     columns: dict[str, int]  # by standard name
+    ids: dict[str, int]  # likewise, the columns of GBD's ids
     draws: list[int]  # the draw columns in numeric order
     rows: list[tuple[int, list[str]]]
     problems: list[str]
@@ -32,6 +35,16 @@ class Grid:
 
     def header_of(self, column: str) -> str:
         return self.headers[self.columns[column]] if column in self.columns else ""
+
+    def meaning(self, row: list[str], column: str, read: Callable[[str, bool], Meaning]) -> Meaning:
+        """What a cell says, or failing that the id beside it, as in a translated file. `read` is told which it has."""
+        try:
+            return read(self.cell(row, column), self.header_of(column).endswith("_id"))
+        except ValueError:
+            if column in self.ids:
+                with suppress(ValueError):
+                    return read(row[self.ids[column]], True)
+            raise
 
     def number_style(self, columns: Collection[str]) -> NumberStyle:
         places = [self.columns[name] for name in columns if name in self.columns] + self.draws[:20]
@@ -67,7 +80,8 @@ def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[s
             problems.append(f"row {line}: the column '{name}' is not known. Did you mean '{near[0]}'?")
     refuse(sheet.source, problems)
 
-    grid = Grid(sheet.source, sheet.delimiter, headers, columns, draws, [], [])
+    ids = _columns(headers, {spelling: name for spelling, name in spellings.items() if spelling.endswith("_id")})
+    grid = Grid(sheet.source, sheet.delimiter, headers, columns, ids, draws, [], [])
     values = [columns[name] for name in numeric if name in columns] + draws[:1]
     labels = [
         place for name, place in columns.items() if name in (*required, "sex", "category") and name not in numeric
@@ -110,31 +124,3 @@ def _data_rows(
 
 def _only_a_total(row: list[str], values: list[int], labels: list[int]) -> bool:
     return any(labels) and not any(row[place] for place in labels if place and place not in values)
-
-
-def for_location(grid: Grid, location: str | None, remedy: str) -> Grid:
-    """One place's rows. A short name matches a formal one, as 'Ethiopia' does 'Federal ... Republic of Ethiopia'."""
-    if "location" not in grid.columns:
-        return grid
-    codes = [grid.headers.index(name) for name in _PLACE_CODES if name in grid.headers]
-    places: dict[str, set[str]] = {}
-    for _, row in grid.rows:
-        places.setdefault(grid.cell(row, "location"), set()).update(row[code].lower() for code in codes)
-    if location is None:
-        if len({key_of(name) for name in places}) > 1:
-            raise InputError(f"{grid.source} holds {len(places)} locations, such as {next(iter(places))}. {remedy}")
-        return grid
-    wanted = key_of(location)
-    found = [name for name, its_codes in places.items() if wanted == key_of(name) or wanted in its_codes]
-    found = found or [name for name in places if re.search(f"_of_(the_)?{wanted}$|^{wanted}_.*_of$", key_of(name))]
-    if len({key_of(name) for name in found}) != 1:
-        advice = f"Choose one of: {'; '.join(found)}." if found else _nearest_place(wanted, places)
-        raise InputError(f"{grid.source} has {'several locations' if found else 'no location'} '{location}'. {advice}")
-    return evolve(grid, rows=[(line, row) for line, row in grid.rows if grid.cell(row, "location") in found])
-
-
-def _nearest_place(wanted: str, places: Collection[str]) -> str:
-    holding = [name for name in places if wanted in key_of(name)]
-    if holding:
-        return f"Did you mean {' or '.join(repr(name) for name in holding[:5])}?"
-    return suggest(wanted.replace("_", " ").title(), sorted(name.title() for name in places))

@@ -7,14 +7,14 @@ from attrs import frozen
 
 from amsim.errors import InputError, refuse
 from amsim.inputs.figures import noting, number_in
-from amsim.inputs.grid import Grid, find_grid, for_location
+from amsim.inputs.grid import Grid, find_grid
+from amsim.inputs.locations import for_location
 from amsim.inputs.numbers import is_blank
+from amsim.inputs.schema import NEXT_TO_NONE
 from amsim.inputs.sheets import Sheet
 from amsim.inputs.text import key_of
 
 _SHARES = {"wasting": "wasting_prevalence", "severe_wasting": "sam_prevalence", "stunting": "stunting_prevalence"}
-# A published 0.0 is under 0.05%, and no rate can hold a prevalence of exactly 0.
-_NEXT_TO_NONE = {"wasting": 0.0003, "severe_wasting": 0.0001, "stunting": 0.0003}
 _NUMERIC = (*_SHARES, "population")
 _COLUMNS = {
     **{name: name for name in (*_SHARES, "year", "survey_year", "short_source")},
@@ -41,7 +41,7 @@ def read_survey(sheet: Sheet, location: str, year: int | None) -> PublishedSurve
     """The survey of that year, or the latest that measured wasting. Where a year has several, the last listed."""
     grid = find_grid(sheet, _COLUMNS, (*_SHARES, "location"), _NUMERIC)
     style = grid.number_style(_NUMERIC)
-    grid = for_location(grid, location, "")
+    grid = for_location(grid, location)
     surveys = [(line, row, _years(grid, row)) for line, row in grid.rows if _years(grid, row)]
     listed = sorted({years[0] for *_, years in surveys})
     fitting = [survey for survey in surveys if year is None or year in survey[2]]
@@ -59,7 +59,7 @@ def read_survey(sheet: Sheet, location: str, year: int | None) -> PublishedSurve
             )
     refuse(grid.source, grid.problems)
     shares = {
-        key: round(figures[name] / 100, 8) or _NEXT_TO_NONE[name] for name, key in _SHARES.items() if name in figures
+        key: round(figures[name] / 100, 8) or NEXT_TO_NONE[key] for name, key in _SHARES.items() if name in figures
     }
     if not shares:
         raise InputError(f"{grid.source}: row {line} measures neither wasting nor stunting. Choose another --year.")

@@ -7,6 +7,8 @@ from attrs import field, frozen
 
 from amsim.labels import Array
 
+BORROWED = ("borrowed", "the pack")  # the basis and source of a label that a table leaves out
+
 
 @frozen
 class Parameter:
@@ -35,6 +37,10 @@ class Table:
     columns: Array | None = None  # a file's own draws, on one more axis; NaN for labels that it does not give
     origins: dict[Any, tuple[str, str]] = field(factory=dict)  # each label's basis and source
     aliases: dict[str, Any] = field(factory=dict)  # a birth-size cell by its category
+    location: str = ""  # as its rows name it, if they do
+
+    def same_figures(self, other: "Table") -> bool:
+        return self.value.shape == other.value.shape and np.allclose(self.value, other.value, rtol=1e-9, atol=0)
 
     def at(self, figures: Array, year: int) -> Array:
         """Figures shaped like this table's, in one year: on a line between the years given, and level beyond them."""
@@ -53,3 +59,4 @@ class Pack:
     files: dict[str, tuple[str, str]]  # each table's file and its SHA-256
     notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
     replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a scenario gives another
+    replaced_tables: dict[str, Table] = field(factory=dict)  # likewise

@@ -5,14 +5,14 @@ from attrs import frozen
 
 from amsim.errors import InputError
 from amsim.inputs import ages, limits, spellings
-from amsim.inputs.figures import NUMERIC, figure_of, noting, number_in, origin_of, per, sexes_of, year_of
-from amsim.inputs.grid import Grid, find_grid, for_location
+from amsim.inputs.ages import Band
+from amsim.inputs.figures import NUMERIC, figure_of, label_in, noting, number_in, origin_of, per, sexes_of, year_of
+from amsim.inputs.grid import Grid, find_grid
+from amsim.inputs.locations import for_location
 from amsim.inputs.numbers import NumberStyle
 from amsim.inputs.schema import COUNT, PROPORTION, RATE, RATIO, Schema
 from amsim.inputs.sheets import Sheet
 from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, Array
-
-CHOOSE_LOCATION = 'Choose one with location = "NAME" at the top of the scenario file.'
 
 
 @frozen(eq=False)
@@ -23,6 +23,7 @@ class Entry:
     cover: Array  # true for each sex and age group that it speaks of
     figure: Array  # value, lower, upper, then any draws
     origin: tuple[str, str]
+    band: Band | None = None  # its own ages, where they cut across the age groups that it touches
 
 
 def grid_of(sheet: Sheet, schema: Schema, location: str | None) -> Grid:
@@ -30,12 +31,13 @@ def grid_of(sheet: Sheet, schema: Schema, location: str | None) -> Grid:
     grid = find_grid(sheet, spellings.COLUMNS | others, ("value", *schema.label_columns), NUMERIC)
     if not grid.draws and {"metric_name", "metric", "metric_id"} & set(grid.headers):
         raise InputError(f"{sheet.source} is a GBD Results Tool download. Convert it first, with `amsim import`.")
-    return for_location(grid, location, CHOOSE_LOCATION)
+    return for_location(grid, location)
 
 
 def entries_of(grid: Grid, schema: Schema, notes: list[str]) -> list[Entry]:
     """Problems are left in the grid, by row."""
     style = grid.number_style((*NUMERIC, "age_start", "age_end"))
+    spans = ages.bands_among(grid.cell(row, "age_group") for _, row in grid.rows)
     entries, unused = [], 0
     for line, row in grid.rows:
         found = len(grid.problems)
@@ -45,7 +47,8 @@ def entries_of(grid: Grid, schema: Schema, notes: list[str]) -> list[Entry]:
         with noting(grid, line):
             sexes, year = sexes_of(grid, row), year_of(grid, row)
         with noting(grid, line):
-            groups = ages.ALL_AGES if schema.kind == COUNT else _groups(grid, style, row)
+            span = ages.ALL_AGES if schema.kind == COUNT else _ages(grid, style, row, spans)
+            band, groups = (span, span.groups) if isinstance(span, Band) else (None, span)
         with noting(grid, line):
             figure = figure_of(grid, style, row) / per(grid, row)
             if len(grid.problems) > found:
@@ -55,7 +58,7 @@ def entries_of(grid: Grid, schema: Schema, notes: list[str]) -> list[Entry]:
             cover &= schema.ages_of(label)
             if cover.any():
                 _check_range(schema, figure, cover, grid.cell(row, "value"))
-                entries.append(Entry(line, year, label, cover, figure, origin_of(grid, row)))
+                entries.append(Entry(line, year, label, cover, figure, origin_of(grid, row), band))
             unused += not cover.any()
     if unused:
         notes.append(f"{grid.source}: {unused} rows are for ages where the model does not use them, and were left out.")
@@ -67,28 +70,26 @@ def _label(grid: Grid, schema: Schema, row: list[str]) -> str:
         return schema.labels[0]
     if schema.kind != RATIO:
         (column,) = schema.label_columns
-        return spellings.label_of(grid.cell(row, column), schema.label_spellings, column)
-    risk = spellings.label_of(grid.cell(row, "risk"), spellings.RISK, "risk")
-    category = spellings.label_of(grid.cell(row, "category"), spellings.CATEGORY_OF_RISK[risk], f"{risk} category")
-    cause = spellings.label_of(grid.cell(row, "cause"), schema.label_spellings, "infection")
-    return f"{risk}.{category}.{cause}.{spellings.label_of(grid.cell(row, 'acts_on'), spellings.EFFECT, 'acts_on')}"
+        return label_in(grid, row, column, schema.label_spellings, column)
+    risk = label_in(grid, row, "risk", spellings.RISK, "risk")
+    category = label_in(grid, row, "category", spellings.CATEGORY_OF_RISK[risk], f"{risk} category")
+    cause = label_in(grid, row, "cause", schema.label_spellings, "infection")
+    return f"{risk}.{category}.{cause}.{label_in(grid, row, 'acts_on', spellings.EFFECT, 'acts_on')}"
 
 
-def _groups(grid: Grid, style: NumberStyle, row: list[str]) -> range:
+def _ages(grid: Grid, style: NumberStyle, row: list[str], spans: dict[str, range | Band]) -> range | Band:
     if "age_group" in grid.columns:
-        return ages.groups_of(grid.cell(row, "age_group"), is_id=grid.header_of("age_group").endswith("_id"))
+        span = spans.get(grid.cell(row, "age_group"))
+        try:
+            return grid.meaning(row, "age_group", ages.groups_of) or span or ages.OLDER
+        except ValueError:
+            if span is None:
+                raise
+            return span
     given = [grid.columns[name] for name in ("age_start", "age_end") if name in grid.columns]
     if len(given) == 1:
         raise ValueError("ages need both age_start and age_end. Add the other column")
-    if not given:
-        return ages.ALL_AGES
-    start, end = (number_in(grid, style, row, place) for place in given)
-    groups = ages.groups_between(start, end)
-    if groups is None:
-        raise ValueError(
-            f"ages {start:g} to {end:g} do not fit the age groups. Give years: 0, 0.0192, 0.0767, 0.5, 1, 2, 5"
-        )
-    return groups
+    return ages.ages_between(*(number_in(grid, style, row, place) for place in given)) if given else ages.ALL_AGES
 
 
 def _check_range(schema: Schema, figure: Array, cover: Array, text: str) -> None:

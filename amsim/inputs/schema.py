@@ -21,6 +21,8 @@ from amsim.labels import (
 )
 
 PROPORTION, RATE, RATIO, COUNT = "proportion", "rate", "ratio", "count"
+# A survey's 0.0% is under 0.05%, and no rate can hold a prevalence of exactly 0.
+NEXT_TO_NONE = {"wasting_prevalence": 0.0003, "sam_prevalence": 0.0001, "stunting_prevalence": 0.0003}
 NAMED_CAUSES = CAUSES[: Cause.OTHER]
 
 

@@ -6,13 +6,15 @@ import numpy as np
 
 from amsim.errors import InputError, refuse
 from amsim.inputs import weights
+from amsim.inputs.bands import regrouped
 from amsim.inputs.grid import Grid
-from amsim.inputs.pack import Table
+from amsim.inputs.locations import location_of
+from amsim.inputs.pack import BORROWED, Table
 from amsim.inputs.patterns import rake, spread
 from amsim.inputs.rows import Entry, entries_of, grid_of
-from amsim.inputs.schema import COUNT, PROPORTION, RATIO, Schema
+from amsim.inputs.schema import COUNT, NEXT_TO_NONE, PROPORTION, RATIO, Schema
 from amsim.inputs.sheets import Sheet
-from amsim.labels import AGE_GROUPS, SEXES, TRANSITIONS, WASTING, Array
+from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, SEXES, TRANSITIONS, WASTING, Array, Wasting
 
 SUM_TOLERANCE = 0.02  # rounding in a printed table; more than this is a slip
 _CELLS = (len(SEXES), len(AGE_GROUPS))
@@ -34,17 +36,25 @@ def read_table(
     dated = sorted({entry.year for entry in entries} - {0})
     filler = _Filler(grid, schema, labels, known, notes)
     years = dated or [0]
+    entries = regrouped(grid, entries, filler.known_figures("mortality", "all", years[0]).mean(axis=0), notes)
+    refuse(grid.source, grid.problems)
     figures = np.stack([filler.fill([entry for entry in entries if entry.year in (0, year)], year) for year in years])
     refuse(grid.source, grid.problems)
     _bridge_years(figures, years)
     origins = {entry.label: entry.origin for entry in sorted(entries, key=lambda entry: entry.figure[0])}
     origins |= {entry.label: entry.origin for entry in entries if entry.origin[0] == "assumed" and entry.figure[0]}
     origins |= filler.borrow(figures, years)
+    if origins.get("all") == BORROWED and (figures[..., 1:, 0].sum(axis=-1) > figures[..., 0, 0]).any():
+        raise InputError(
+            f"{grid.source} has no rows for all causes, and its named causes exceed all deaths in the pack. "
+            "Add rows for the cause 'all'."
+        )
     _check_whole(grid, schema, labels, figures[..., 0], years)
     refuse(grid.source, grid.problems)
     value, lower, upper = (figures[..., part] for part in range(3))
     trend = tuple(years) if len(years) > 1 else (0,)
-    return Table(labels, trend, value, lower, upper, figures[..., 3:] if grid.draws else None, origins)
+    columns = figures[..., 3:] if grid.draws else None
+    return Table(labels, trend, value, lower, upper, columns, origins, location=location_of(grid))
 
 
 class _Filler:
@@ -55,7 +65,7 @@ class _Filler:
     ) -> None:
         self.grid, self.schema, self.labels, self.known, self.notes = grid, schema, labels, known, notes
 
-    def _known(self, name: str, label: str, year: int, part: str = "value") -> Array:
+    def known_figures(self, name: str, label: str, year: int, part: str = "value") -> Array:
         table = self.known.get(name)
         if table is None or label not in table.labels:
             return np.ones(_CELLS)
@@ -64,10 +74,10 @@ class _Filler:
     def _weights(self, label: str, year: int, mortality: Array | None = None) -> Array | None:
         if self.schema.kind == COUNT:
             return None
-        mortality = self._known("mortality", "all", year) if mortality is None else mortality
-        years = weights.person_years(self._known("births", "births", year)[:, 0], mortality)
+        mortality = self.known_figures("mortality", "all", year) if mortality is None else mortality
+        years = weights.person_years(self.known_figures("births", "births", year)[:, 0], mortality)
         if self.schema.name == "wasting_rates":
-            return years * self._known("wasting_prevalence", TRANSITIONS[label][0], year)
+            return years * self.known_figures("wasting_prevalence", TRANSITIONS[label][0], year)
         return years
 
     def fill(self, entries: list[Entry], year: int) -> Array:
@@ -76,9 +86,10 @@ class _Filler:
         own = {index: its for index, its in own.items() if its}
         patterns = np.zeros((*_CELLS, len(self.labels)))
         for index, label in enumerate(self.labels):
-            patterns[..., index] = self._known(name, label, year)
+            patterns[..., index] = self.known_figures(name, label, year)
         if self.schema.kind == PROPORTION:
             figures = rake(self.grid, own, patterns, np.asarray(self._weights("", year)), self.notes)
+            self._extend_to_infants(figures, patterns)
         else:
             figures = np.full((*patterns.shape, 3 + len(self.grid.draws)), np.nan)
             mortality = self._own_mortality(own, patterns, year)
@@ -88,7 +99,32 @@ class _Filler:
         for index, label in enumerate(self.labels):
             if index in own or self.schema.kind == PROPORTION:
                 self._complete(figures[:, :, index], label, year)
+        if name == "wasting_prevalence":
+            self._lift_zeros(figures[:, FIRST_POSTNEONATAL:])
         return figures
+
+    def _extend_to_infants(self, figures: Array, patterns: Array) -> None:
+        """Surveys often start at 6 months. Younger infants then differ from the next age group as the pack's do."""
+        young, older = figures[:, FIRST_POSTNEONATAL], figures[:, FIRST_TREATED]
+        if self.schema.name != "breastfeeding_prevalence" and np.isnan(young).all() and not np.isnan(older).any():
+            ratio = patterns[:, FIRST_POSTNEONATAL] / np.maximum(patterns[:, FIRST_TREATED], 1e-300)
+            scaled = older * ratio[..., None]
+            young[:] = (scaled / np.maximum(scaled[..., :1].sum(axis=1, keepdims=True), 1e-300)).clip(max=1)
+            self.notes.append(f"{self.grid.source} starts at 6 months, so younger ages follow the pack's pattern.")
+
+    def _lift_zeros(self, figures: Array) -> None:
+        """A survey can find no child in MAM or SAM at some age."""
+        for state, least in (
+            (Wasting.MAM, NEXT_TO_NONE["wasting_prevalence"]),
+            (Wasting.SAM, NEXT_TO_NONE["sam_prevalence"]),
+        ):
+            own = figures[:, :, state]
+            if (none := own[..., 0] == 0).any():
+                own[none] = own[none].clip(min=least)
+                self.notes.append(
+                    f"{self.grid.source}: no rate can hold a prevalence of 0, so {WASTING[state]} of 0 is read as "
+                    f"{least:g}."
+                )
 
     def _own_mortality(self, own: dict[int, list[Entry]], patterns: Array, year: int) -> Array | None:
         """A coarse all-cause rate changes the very life table that weighs it, so the two are settled together."""
@@ -113,13 +149,19 @@ class _Filler:
         follows = name == "mortality" and "all" not in absent
         for label in absent:
             for when, year in enumerate(years):
-                scale = figures[when, :, :, 0, 0] / np.maximum(self._known(name, "all", year), 1e-300) if follows else 1
+                scale = (
+                    figures[when, :, :, 0, 0] / np.maximum(self.known_figures(name, "all", year), 1e-300)
+                    if follows
+                    else 1
+                )
                 for part, field in enumerate(("value", "lower", "upper")):
-                    figures[when, :, :, self.labels.index(label), part] = self._known(name, label, year, field) * scale
+                    figures[when, :, :, self.labels.index(label), part] = (
+                        self.known_figures(name, label, year, field) * scale
+                    )
         if absent:
             how = ", scaled with the all-cause rate" if follows else ""
             self.notes.append(f"{self.grid.source} has no rows for {', '.join(absent)}, so the pack's are used{how}.")
-        return dict.fromkeys(absent, ("borrowed", "the pack"))
+        return dict.fromkeys(absent, BORROWED)
 
 
 def _cell_name(sex: int, group: int, year: int) -> str:
