@@ -1,6 +1,5 @@
 """The inputs that a run used, and where each came from."""
 
-import attrs
 import numpy as np
 import pandas as pd
 
@@ -40,7 +39,7 @@ def inputs_table(scenario: Scenario) -> pd.DataFrame:
 
 def borrowing(scenario: Scenario) -> list[str]:
     """In plain words, what a survey set and what was left to the pack."""
-    given = {key: value for key, value in attrs.asdict(scenario.survey).items() if value and key != "ages"}
+    given = scenario.survey.figures
     if not given:
         return []
     own = scenario.settings.get("tables", {})

@@ -12,6 +12,7 @@ from dateutil import parser
 from amsim.errors import suggest
 from amsim.inputs import limits
 from amsim.inputs.numbers import NumberStyle
+from amsim.inputs.plausible import DAILY_DEATH_RATE
 from amsim.inputs.text import key_of, tidy
 
 Reader = Callable[[Any], Any]
@@ -46,6 +47,19 @@ def number(low: float, high: float) -> Reader:
 
 
 proportion = number(0, 1)
+
+
+def zero_or(read: Reader) -> Reader:
+    return lambda value: 0.0 if any_number(value) == 0 else read(value)
+
+
+def deaths_per_1000(value: Any) -> float:
+    if 0 < (figure := any_number(value)) < 1:
+        raise ValueError(
+            f"is per 1,000 births, so it cannot be {figure:g}. If that is {DAILY_DEATH_RATE.unit}, write "
+            f"{DAILY_DEATH_RATE.converted(figure):.3g}. If it is a share of births, write {figure * 1000:g}"
+        )
+    return number(1, 500)(value)
 
 
 def whole(low: int, high: int) -> Reader:

@@ -11,13 +11,15 @@ from attrs import evolve
 
 from amsim.errors import InputError, refuse
 from amsim.inputs.consistency import contradictions
+from amsim.inputs.doubts import doubts
 from amsim.inputs.pack import Pack
 from amsim.inputs.pack_files import DEFAULT_PACK, read_pack
 from amsim.inputs.parameters import checked, default_distribution
+from amsim.inputs.place import place_of
 from amsim.inputs.scenario import BASELINE, Intervention, Scenario, Shock
-from amsim.inputs.settings import SECTIONS, Layer, read_file, read_layer
+from amsim.inputs.settings import OVERRIDES, SECTIONS, Layer, read_file, read_layer
+from amsim.inputs.survey import without_zeros
 
-OVERRIDES = "the options given"
 _SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability", "clinics", "economics")
 
 
@@ -34,7 +36,7 @@ def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | No
     if ("extends",) in layer:
         raise InputError(f"{OVERRIDES}: extends can be set only in a file.")
     scenario = _build(layer, Path(path) if path is not None else None, notes)
-    for note in scenario.pack.notes:
+    for note in (*scenario.pack.notes, *scenario.warnings):
         logging.getLogger("amsim").warning(note)
     return scenario
 
@@ -57,6 +59,7 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     sections = {name: section(**settings.get(name, {})) for name, section in SECTIONS.items()}
     if "clinics" not in settings:
         sections["clinics"] = None
+    sections["survey"] = without_zeros(sections["survey"], file, notes)
     # Unless it is given a name, a file that adds nothing is the baseline, and one that adds something is not.
     stem = path.stem if path and path.stem != BASELINE else "scenario"
     scenario = Scenario(
@@ -67,10 +70,11 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
         interventions=interventions,
         shocks={name: Shock(**keys) for name, keys in shocks.items()},
         groups=settings.get("groups", {}),
+        place=place_of(pack, sections["survey"], settings.get("location")),
         **sections,
     )
     refuse(file, list(contradictions(scenario)))
-    return scenario
+    return evolve(scenario, warnings=tuple(doubts(scenario, layer)))
 
 
 def _with_parameters(pack: Pack, layer: Layer) -> Pack:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
+from attrs import evolve
+
 from amsim.errors import InputError, refuse, suggest
 from amsim.inputs.birth_tables import read_birth_size, read_life_expectancy
 from amsim.inputs.pack import Pack, Table
@@ -14,7 +16,7 @@ from amsim.inputs.tables import read_table
 from amsim.inputs.text import key_of
 
 BUNDLED = Path(__file__).parents[1] / "data"
-DEFAULT_PACK = "ethiopia"
+DEFAULT_PACK, DEFAULT_PLACE = "ethiopia", "Ethiopia"
 PARTS = (*TABLE_NAMES, "parameters")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -37,7 +39,8 @@ def read_pack(data: str | Path, replacements: Mapping[str, Path], location: str 
         pack = _whole_pack(Path(data).stem, BUNDLED / data if isinstance(data, str) else data, default_pack(), location)
     notes = list(pack.notes)
     sheets = {name: _sheet_for(name, path, notes) for name, path in replacements.items()}
-    return _joined(pack.name, sheets, pack, location, notes)
+    replaced = {name: table for name, table in pack.tables.items() if name in sheets}
+    return evolve(_joined(pack.name, sheets, pack, location, notes), replaced_tables=replaced)
 
 
 def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) -> Pack:

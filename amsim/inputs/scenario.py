@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from attrs import NOTHING, evolve, field, frozen
+from attrs import NOTHING, asdict, evolve, field, frozen
 
 from amsim.inputs import fields, limits
 from amsim.inputs.fields import Reader, number, proportion, whole
@@ -11,7 +11,7 @@ from amsim.inputs.pack import Pack
 
 BASELINE = "baseline"
 ENGINES = ("simpy", "compiled", "timestep")
-METHODS = ("incidence", "duration", "given")
+METHODS = ("incidence", "duration", "recovery", "given")
 EFFECTS = ("dalys", "deaths", "sam_cases")
 _MULTIPLIER = number(0, limits.MULTIPLIER)
 
@@ -62,12 +62,18 @@ class Intervention:
 
 @frozen
 class Survey:
-    wasting_prevalence: float | None = key(number(0.0001, 0.9), None)
-    sam_prevalence: float | None = key(number(0.00001, 0.9), None)
-    stunting_prevalence: float | None = key(number(0.0001, 0.95), None)
+    wasting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.9)), None)
+    sam_prevalence: float | None = key(fields.zero_or(number(0.00001, 0.9)), None)
+    stunting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.95)), None)
     ages: str = key(fields.choice("6-59", "0-59"), "6-59")
-    under_five_mortality: float | None = key(number(1, 500), None)
+    under_five_mortality: float | None = key(fields.deaths_per_1000, None)
     births: float | None = key(whole(1, 400_000_000), None)
+    place: str | None = key(fields.text, None)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Those that are given."""
+        return {name: value for name, value in asdict(self).items() if isinstance(value, int | float)}
 
 
 @frozen
@@ -140,6 +146,8 @@ class Scenario:
     clinics: Clinics | None
     economics: Economics
     groups: dict[str, tuple[str, ...]]
+    place: str  # in words
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         adds = ", ".join(self.interventions) or "no interventions"

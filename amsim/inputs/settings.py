@@ -22,6 +22,7 @@ from amsim.version import SCENARIO_FORMAT
 Key = tuple[str, ...]
 Layer = dict[Key, tuple[Any, str]]  # each value with the file that gave it
 ANY_NAME = "*"
+OVERRIDES = "the options given"
 SECTIONS = {
     "run": scenario.Run,
     "calibration": scenario.Calibration,

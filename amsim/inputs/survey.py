@@ -11,7 +11,17 @@ from amsim.errors import NoSolutionError
 from amsim.inputs import weights
 from amsim.inputs.draws import Values
 from amsim.inputs.scenario import Survey
+from amsim.inputs.schema import NEXT_TO_NONE
 from amsim.labels import FIRST_POSTNEONATAL, FIRST_TREATED, Array
+
+
+def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
+    for key, least in NEXT_TO_NONE.items():
+        if getattr(survey, key) == 0:
+            share = min(least, (survey.wasting_prevalence or 1) / 3) if key == "sam_prevalence" else least
+            survey = evolve(survey, **{key: share})  # type: ignore[arg-type]
+            notes.append(f"{file}: no rate can hold a prevalence of 0, so survey.{key} = 0 is read as {share:g}.")
+    return survey
 
 
 def fitted_to(survey: Survey, values: Values, year: int) -> Values:

@@ -34,9 +34,9 @@ def check(scenarios: Sequence[Scenario]) -> Section:
     columns = ["", *(words_for(f"{origin}_to_{target}") for origin, target in TRANSITIONS.values())][: shown + 1]
     births = world.values.at("births", year).sum()
     said = (
-        f"Ready to run: {', '.join(scenario.name for scenario in lineup)}. {first.run.children:,} children from "
-        f"{first.run.start} to {first.run.end}, standing for {in_words(births)} births a year. The "
-        f"{first.calibration.method} method gives these rates a year, for a child who is well and untreated:"
+        f"Ready to run: {', '.join(scenario.name for scenario in lineup)}. {first.place}: {first.run.children:,} "
+        f"children from {first.run.start} to {first.run.end}, standing for {in_words(births)} births a year. "
+        f"The {world.method} method gives these rates a year, for a child who is well and untreated:"
     )
     return Section("Check", [said], [pd.DataFrame(rows, columns=columns)], notes=borrowing(first))
 
