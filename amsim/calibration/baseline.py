@@ -113,7 +113,7 @@ class Calibrator:
                 when = f", {self.years[year]}" if len(self.years) > 1 else ""
                 raise NoSolutionError(
                     f"there is no valid solution for {SEXES[sex]}, {AGE_GROUPS[group]}{when}: {error}. "
-                    "Change one of these inputs, or calibration.method."
+                    "Change one of these inputs."
                 ) from None
             stage.settle(passage)
             self._predict((year, sex, group), passage)

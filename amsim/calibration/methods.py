@@ -11,7 +11,7 @@ from attrs import frozen
 
 from amsim.labels import DAYS_PER_YEAR, RATE_NAMES, TREATED, Array, Wasting
 
-KEEPING_RECOVERY = "recovery"  # the method behind a survey: onset is solved
+KEEPING_RECOVERY = "recovery"  # onset is solved, as it is behind any survey of wasting
 _STATE_LEFT = np.array([0, 1, 2, 1, 2, 3])
 _BALANCES = np.hstack([np.eye(3), -np.eye(3)])
 
@@ -89,7 +89,7 @@ def _inputs_behind(aim: Aim, rate_name: str) -> str:
     if aim.method == "incidence":
         named.append(f"{RATE_NAMES[index % 3]} = {aim.rates[index % 3]:.3g} in wasting_rates")
     elif aim.method == KEEPING_RECOVERY:
-        named.append("the survey, the pack's recovery rates")
+        named.append("the pack's recovery rates, any survey")
     keys = [f"wasting.{state}_episode_days" for state in ("sam", "mam") if aim.method == "duration" and index % 3]
     keys += [
         f"{name}.{figure}" for name in TREATED[index % 3 - 1 :] for figure in ("coverage", "efficacy") if index % 3

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
+from amsim.calibration.causes_of_death import following_wasting
 from amsim.calibration.coverage import take_out_coverage
 from amsim.calibration.life_table import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
+from amsim.inputs import plausible
 from amsim.inputs.consistency import offers
-from amsim.inputs.draws import Values, columns_for, random_quantiles, sample
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.draws import Values, central, columns_for, random_quantiles, sample
+from amsim.inputs.pack_files import default_pack
+from amsim.inputs.scenario import Calibration, Scenario
 from amsim.inputs.survey import fitted_to
-from amsim.labels import EXIT_AGE, TREATED, Array
+from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, TREATED, Array
 from amsim.model.records import Model
 
 MOST_ATTEMPTS = 50
@@ -53,19 +57,36 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int) -> World:
             return evolve(calibrate(scenarios, values, draw), attempt=attempt)
         except NoSolutionError as error:
             if draw == 0:
-                raise NoSolutionError(f"{first.file}: {error}") from None
+                raise NoSolutionError(f"{first.file}: {error}{_way_out(scenarios)}") from None
             reason = error
     raise InputError(f"{first.file}: draw {draw} failed {MOST_ATTEMPTS} times, so narrow the intervals. Last, {reason}")
 
 
+def _way_out(scenarios: Sequence[Scenario]) -> str:
+    """A setting that has been tried, and works."""
+    first = scenarios[0]
+    if first.calibration.method not in ("incidence", "duration"):
+        return ""
+    try:
+        calibrate([evolve(first, calibration=Calibration(KEEPING_RECOVERY)), *scenarios[1:]], central(first.pack))
+    except NoSolutionError:
+        return ""
+    return f' Or set calibration.method = "{KEEPING_RECOVERY}", which keeps the recovery rates and solves for onset.'
+
+
 def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> World:
-    scenario = scenarios[0]
-    run, survey, method, kept = scenario.run, scenario.survey, scenario.calibration.method, None
+    scenario, kept = scenarios[0], None
+    run, survey, method = scenario.run, scenario.survey, scenario.calibration.method
     treated = tuple(any(offers(each, name) for each in scenarios) for name in TREATED)
-    if survey.wasting_prevalence or survey.sam_prevalence:
-        kept = wasting_rates_of(Calibrator(scenario, _as_in_the_pack(values), treated, method).solve().rates)
+    in_the_pack = _with_the_packs_wasting(values)
+    if survey.wasting_prevalence or survey.sam_prevalence or method == KEEPING_RECOVERY:
+        first_method = "incidence" if method == KEEPING_RECOVERY else method
+        as_it_was = _with_the_packs_treatment(in_the_pack if method == KEEPING_RECOVERY else values, method)
+        kept = wasting_rates_of(Calibrator(scenario, as_it_was, treated, first_method).solve().rates)
         method = KEEPING_RECOVERY
     values = fitted_to(survey, values, run.start.year)
+    if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
+        values = following_wasting(values, in_the_pack, rate_years(scenario))
     calibrator = Calibrator(scenario, values, treated, method, kept)
     solution = calibrator.solve()
     rates = solution.rates.copy()
@@ -78,9 +99,38 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> W
     return World(draw, 0, values, method, solution, rates, lives, float(births * span / lives))
 
 
-def _as_in_the_pack(values: Values) -> Values:
-    """The pack's prevalences arose under the pack's treatment, so a place's own must not enter its recovery rates."""
-    names = {
-        f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")
-    } & values.pack.replaced.keys()
-    return evolve(values, parameters=values.parameters | {name: values.pack.replaced[name].value for name in names})
+def _with_the_packs_treatment(values: Values, method: str) -> Values:
+    """The pack's prevalences arose under the pack's treatment, so a place's own must not enter its recovery rates.
+
+    The method that keeps recovery also looks past an edited copy of the bundled pack, to the original.
+    """
+    pack, bundled = values.pack, default_pack()
+    copied = method == KEEPING_RECOVERY and pack.tables["wasting_rates"].same_figures(bundled.tables["wasting_rates"])
+    original = bundled.parameters if copied else pack.parameters | pack.replaced
+    names = [f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")]
+    changed = {name: original[name].value for name in names if original[name] != pack.parameters[name]}
+    return evolve(values, parameters=values.parameters | changed)
+
+
+def _with_the_packs_wasting(values: Values) -> Values:
+    pack, name = values.pack, "wasting_prevalence"
+    original = pack.replaced_tables.get(name)
+    if original is None or original.same_figures(pack.tables[name]):
+        return values
+    pack = evolve(pack, tables=pack.tables | {name: original})
+    return evolve(values, pack=pack, tables=values.tables | {name: central(pack).tables[name]})
+
+
+def implausible_rates(scenario: Scenario, world: World) -> list[str]:
+    """The solved rate of each kind that is furthest outside its plausible range."""
+    rates, found = wasting_rates_of(world.solution.rates)[:, :, FIRST_POSTNEONATAL:], []
+    for at, (name, (origin, target)) in enumerate(list(TRANSITIONS.items())[:6]):
+        usual, own = evolve(plausible.ONSET if at < 3 else plausible.RECOVERY, slips=(), advice=""), rates[..., at]
+        cell = np.unravel_index(own.argmax() if own.max() > usual.high else own.argmin(), own.shape)
+        if world.method != "given" and (doubt := usual.doubt(own[cell])):
+            found.append(
+                f"{scenario.file}: to meet the prevalences, {name} ({origin} to {target}; {SEXES[cell[1]]}, "
+                f"{AGE_GROUPS[FIRST_POSTNEONATAL + cell[2]]}) {doubt}Cases and costs will be as doubtful. Check the "
+                "share of wasting that is severe, which poor measurement inflates, and today's coverage."
+            )
+    return found

@@ -1,0 +1,58 @@
+"""Causes of death where wasting is not the pack's.
+
+The pack's deaths by cause arose under the pack's wasting. Kept as they are, the deaths of many wasted children would be
+heaped on a few, or the reverse. So each cause moves with the mean relative risk of the children who are there, and all
+are then scaled together to the same total. That keeps a wasted child's risk, relative to a well one's.
+"""
+
+import numpy as np
+from attrs import evolve
+
+from amsim.calibration.risks import unsolved_rates
+from amsim.inputs.draws import Values
+from amsim.inputs.pack import BORROWED
+from amsim.inputs.weights import WIDTHS
+from amsim.labels import (
+    AGE_EDGES,
+    CAUSES,
+    DAYS_PER_YEAR,
+    FIRST_POSTNEONATAL,
+    INFECTION_COUNT,
+    STATE_OF_LEVEL,
+    Array,
+    Cause,
+    Level,
+    Wasting,
+)
+
+
+def following_wasting(values: Values, in_the_pack: Values, years: range) -> Values:
+    """`values` with its mortality, year by year, moved from the wasting of `in_the_pack` to its own."""
+    table = values.pack.tables["mortality"]
+    # A cause that the scenario's own table names describes the place already.
+    own = "mortality" in values.pack.replaced_tables
+    free = np.array([not own or table.origins.get(cause, BORROWED) == BORROWED for cause in CAUSES])
+    moved = []
+    for year in years:
+        rates = values.at("mortality", year)
+        shifted = rates * free * _mean_risk(values, values, year) / _mean_risk(values, in_the_pack, year)
+        scale = (rates * free).sum(axis=-1, keepdims=True) / np.maximum(shifted.sum(axis=-1, keepdims=True), 1e-300)
+        moved.append(np.where(free, shifted * scale, rates))
+    pack = evolve(values.pack, tables=values.pack.tables | {"mortality": evolve(table, years=tuple(years))})
+    return evolve(values, pack=pack, tables=values.tables | {"mortality": np.array(moved)})
+
+
+def _mean_risk(values: Values, wasting: Values, year: int) -> Array:
+    """By sex, age group and cause: against a child with no wasting, or for PEM against a wasted one."""
+    prevalence = wasting.at("wasting_prevalence", year)
+    prevalence = prevalence[:, np.maximum(np.arange(len(WIDTHS)), FIRST_POSTNEONATAL)]
+    levels, worse = prevalence[..., STATE_OF_LEVEL], values.parameters["wasting.worse_mam_share"]
+    levels[..., [Level.MAM_BETTER, Level.MAM_WORSE]] *= [1 - worse, worse]
+    on_deaths = unsolved_rates(values, year)["wasting_rr"].prod(axis=-2)  # through incidence, and through fatality
+    start = values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
+    acting = ((np.array(AGE_EDGES[1:]) - start) / WIDTHS).clip(0, 1)[:, None]
+
+    risk = np.ones((*prevalence.shape[:2], len(CAUSES)))
+    risk[..., :INFECTION_COUNT] += acting * (np.einsum("sal,salc->sac", levels, on_deaths) - 1)
+    risk[..., Cause.PEM] = prevalence[..., Wasting.MAM :].sum(axis=-1)
+    return risk
