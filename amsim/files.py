@@ -1,11 +1,16 @@
-"""Writing files so that a crash or a full disk leaves the old one, or none, and never half of one."""
+"""Writing files so that a crash or a full disk leaves the old one, or none, and no two runs share a folder."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from amsim.errors import InputError, RunError
+
+_LOCK = ".in-use"
 
 
 @contextmanager
@@ -30,13 +35,42 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="")
 
 
-def require_empty(folder: Path, remedy: str = "Name a new folder.") -> None:
-    """Refuse a destination that holds anything, so that nothing is ever overwritten."""
+@contextmanager
+def claimed(folder: Path, remedy: str = "Name a new folder.", may_hold: str | None = None) -> Iterator[None]:
+    """Have a folder to oneself, so that nothing is ever overwritten. It must be empty, or hold the file `may_hold`.
+
+    The claim is a lock of the operating system's, which ends with the process however that ends. A folder that is made
+    here and left empty is removed again.
+    """
+    lock, in_use = (
+        FileLock(folder / _LOCK),
+        InputError(f"{folder} is already in use, and amsim never overwrites. {remedy}"),
+    )
+
+    def require_free() -> None:
+        holds = {path.name for path in folder.iterdir()} - {_LOCK} if folder.is_dir() else set()
+        if folder.is_file() or (holds and may_hold not in holds):
+            raise in_use
+
     try:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError(f"{folder} is already in use, and amsim never overwrites. {remedy}")
-        parent = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        require_free()  # before anything is put there
+        paths = (folder.absolute(), *folder.absolute().parents)
+        made = list(takewhile(lambda path: not path.exists(), paths))
+        if not (parent := paths[len(made)]).is_dir() or not os.access(parent, os.W_OK):
+            raise InputError(f"Cannot make {folder}, because {parent} is not a folder you can write to. Name another.")
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder} is in use by another run of amsim. Wait for it, or name another folder.") from None
     except OSError as error:
         raise InputError(f"Cannot use {folder}: {error.strerror}. Name another folder.") from error
-    if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"Cannot make {folder}, because {parent} is not a folder you can write to. Name another.")
+    try:
+        require_free()  # again, in case another run finished meanwhile
+        yield
+    finally:
+        with suppress(OSError):  # Windows cannot remove an open file, and its lock removes itself
+            (folder / _LOCK).unlink()
+        lock.release()
+        with suppress(OSError):
+            for path in made:
+                path.rmdir()

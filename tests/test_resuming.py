@@ -16,7 +16,8 @@ import pytest
 from helpers import COUNT_TABLES, SCENARIOS, load, run, same_tables
 
 import amsim
-from amsim.study import executors, manifest
+from amsim.files import claimed
+from amsim.study import checkpoint, executors, manifest
 
 DRAWS = 24
 JOB = [SCENARIOS / "alt1.toml", "--engine", "compiled", "--children", "8000", "--draws", str(DRAWS), "--out", "run"]
@@ -137,6 +138,46 @@ def test_a_run_extends_to_more_draws_and_refuses_any_other_change(cli, monkeypat
         assert "amsim's model" in cli(*JOB, "--resume")[2]
     assert cli(*JOB, "--resume", "--workers", "1")[0] == 0
     same_tables(amsim.read("run"), unbroken, TABLES)
+
+
+def test_checkpoints_write_each_draw_once(monkeypatch):
+    save, sizes = np.savez, {}
+
+    def noting(path, **arrays):
+        save(path, **arrays)
+        sizes.setdefault(path.name.split("-")[2], []).append(path.stat().st_size)
+
+    monkeypatch.setattr(np, "savez", noting)
+    monkeypatch.setattr(checkpoint, "_FOLD_EVERY", 2)
+    amsim.run(load(file="alt1.toml", children=50, draws=6), workers=1, out="run")
+    assert {kind: (len(own), len(set(own))) for kind, own in sizes.items()} == {
+        "piece": (6, 1),
+        "draws": (3, 1),
+        "sum.npz": (3, 1),
+    }
+
+
+def test_a_folder_in_use_is_refused_even_before_anything_is_in_it(cli):
+    def intrude(done, total):
+        if done == 0:
+            for command in (JOB, [*JOB, "--resume"], ["init", "run"], ["combinations", JOB[0], "--out", "run"]):
+                assert cli(*command)[0] == 2
+
+    with claimed(Path("run")):
+        intrude(0, 1)
+        assert "in use by another run" in cli(*JOB)[2]
+    assert not Path("run").exists()
+    results = amsim.run(load(), out="run", progress=intrude)
+    same_tables(amsim.read("run"), results)
+    assert not list(Path("run").glob(".*"))
+
+
+def test_of_two_runs_started_together_on_one_folder_one_is_refused():
+    job = ["amsim", JOB[0], "--engine", "compiled", "--children", "500", "--out", "run", "--seed"]
+    with started(*job, 1) as first, started(*job, 2) as second:
+        statuses = [each.wait(PATIENCE) for each in (first, second)]
+    assert sorted(statuses) == [0, 2]
+    assert amsim.read("run").manifest["scenarios"][0]["run"]["seed"] == statuses.index(0) + 1
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import glob
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -106,22 +106,27 @@ def answer(
     ask: Callable[[Means], Answer], name: str, out: Path | None, workers: int | None, scheduler: str | None = None
 ) -> None:
     """Ask a question, print its answer, and keep its tables, pictures and page in a new folder."""
-    from amsim.files import require_empty, write_text, writing
+    from amsim.files import claimed
+    from amsim.report.terminal import as_text
+    from amsim.study.folder import new_folder_name
+
+    with claimed(out) if out else nullcontext():
+        with computing(workers, scheduler) as means:
+            found = ask(means)
+        click.echo(as_text(found.sections))
+        _save(found, folder := out or new_folder_name(name))
+    click.echo(f"\nSaved in {folder}. Open report.html there.")
+
+
+def _save(found: Answer, folder: Path) -> None:
+    from amsim.files import write_text, writing
     from amsim.report.page import page
     from amsim.report.style import rendered
-    from amsim.report.terminal import as_text
-    from amsim.study.folder import new_folder_name, write_table
+    from amsim.study.folder import write_table
 
-    if out:
-        require_empty(out)
-    with computing(workers, scheduler) as means:
-        found = ask(means)
-    click.echo(as_text(found.sections))
-    folder = out or new_folder_name(name)
     for title, table in found.tables.items():
         write_table(folder / f"{title}.csv", table)
     for title, draw in (pair for section in found.sections for pair in section.figures.items()):
         with writing(folder / f"{title}.png") as path:
             path.write_bytes(rendered(draw(), "png"))
     write_text(folder / "report.html", page(found.title, found.sections))
-    click.echo(f"\nSaved in {folder}. Open report.html there.")

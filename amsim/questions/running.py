@@ -1,9 +1,10 @@
 """The main question: what do these scenarios cost and achieve?"""
 
+import logging
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,9 @@ from amsim.analysis.provenance import borrowing, inputs_table
 from amsim.analysis.summary import summarise
 from amsim.analysis.validation import validation_table
 from amsim.calibration.timeline import needs_months
-from amsim.calibration.world import World, world_of_draw
+from amsim.calibration.world import World, implausible_rates, world_of_draw
 from amsim.errors import InputError, RunError
-from amsim.files import require_empty
+from amsim.files import claimed
 from amsim.inputs.loading import lined_up
 from amsim.inputs.scenario import Scenario
 from amsim.model.registry import as_cells
@@ -66,7 +67,10 @@ def lined_up_in_time(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario
 def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
     """A run's scenarios, and their calibration at the central values."""
     lineup = lined_up_in_time(scenarios)
-    return lineup, world_of_draw(lineup, 0)
+    world = world_of_draw(lineup, 0)
+    for warning in implausible_rates(lineup[0], world):
+        logging.getLogger("amsim").warning(warning)
+    return lineup, world
 
 
 def fastest(scenario: Scenario) -> Scenario:
@@ -75,12 +79,16 @@ def fastest(scenario: Scenario) -> Scenario:
 
 
 def carry_out(lineup: Sequence[Scenario], world: World, means: Means, folder: Path | None, resume: bool) -> Results:
+    remedy = "Name a new folder, or add --resume to go on with a run that is in it."
+    with claimed(folder, remedy, may_hold=MANIFEST if resume else None) if folder else nullcontext():
+        return _simulated(lineup, world, means, folder)
+
+
+def _simulated(lineup: Sequence[Scenario], world: World, means: Means, folder: Path | None) -> Results:
     manifest, first = opening_manifest(lineup), lineup[0]
-    stored = check_resumable(folder, lineup) if folder and resume and (folder / MANIFEST).exists() else None
+    stored = check_resumable(folder, lineup) if folder and (folder / MANIFEST).exists() else None
     if folder and stored and stored["complete"] and stored["scenarios"] == manifest["scenarios"]:
         return read(folder)
-    if folder and not stored:
-        require_empty(folder, "Name a new folder, or add --resume to go on with a run that is in it.")
 
     started = time.perf_counter()
     apart = bool(first.run.draws or first.shocks)
@@ -105,7 +113,7 @@ def _kept_in(folder: Path | None, opening: dict[str, Any] | None) -> Iterator[Ch
     if folder is None:
         yield None
         return
-    existed, checkpoint = folder.exists(), Checkpoint(folder)
+    checkpoint = Checkpoint(folder)
     try:
         if opening:
             write_manifest(folder, opening)
@@ -115,8 +123,6 @@ def _kept_in(folder: Path | None, opening: dict[str, Any] | None) -> Iterator[Ch
             with suppress(OSError):
                 checkpoint.tidy()
                 (folder / MANIFEST).unlink(missing_ok=True)
-                if not existed:
-                    folder.rmdir()
         elif not isinstance(stop, InputError):
             stop.add_note(f'Finished work is kept. To go on, repeat the command with --out "{folder}" --resume')
         raise
@@ -129,13 +135,13 @@ def _results(lineup: Sequence[Scenario], world: World, tallies: list[Tally], man
     tables = summarise(lineup, tally) | count_tables(cells, names, years) | observer_tables(cells, names, years)
     tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
     tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
-    _, attempts, lives, scales, _ = np.array(tally.facts).T
     facts = {
         "complete": True,
-        "national_scale": float(scales.mean()),
-        "lives": float(lives.mean()),
-        "draws_replaced": int(np.count_nonzero(attempts)),
+        "national_scale": float(np.mean([draw.national_scale for draw in tally.facts])),
+        "lives": float(np.mean([draw.lives for draw in tally.facts])),
+        "draws_replaced": sum(draw.attempt > 0 for draw in tally.facts),
         "borrowed": borrowing(first),
+        "warnings": [*dict.fromkeys(it for each in lineup for it in each.warnings), *implausible_rates(first, world)],
         "tables": describe_tables(tables),
     }
     return Results(tables, manifest | facts)

@@ -1,5 +1,6 @@
 """Files to start from: commented examples with a pack, or scenarios made from published data."""
 
+import json
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from amsim.errors import InputError
-from amsim.files import require_empty, write_text
+from amsim.files import claimed, write_text
 from amsim.inputs import gbd, jme, weights
 from amsim.inputs.draws import central
 from amsim.inputs.loading import load
@@ -31,14 +32,16 @@ _TODAY = """
 
 
 def init(folder: Path, excel: bool) -> list[str]:
-    require_empty(folder)
     pack, data = BUNDLED / DEFAULT_PACK, "data.xlsx" if excel else "data"
-    for path in sorted((BUNDLED / "starter").glob("*.toml")):
-        write_text(folder / path.name, path.read_text(encoding="utf-8").replace('data = "data"', f'data = "{data}"'))
-    if excel:
-        write_workbook(folder / data, {name: pd.read_csv(pack / f"{name}.csv") for name in PARTS})
-    for path in (pack / "README.md",) if excel else sorted(pack.glob("*.*")):
-        write_text(folder / ("SOURCES.md" if excel else f"data/{path.name}"), path.read_text(encoding="utf-8"))
+    with claimed(folder):
+        for path in sorted((BUNDLED / "starter").glob("*.toml")):
+            write_text(
+                folder / path.name, path.read_text(encoding="utf-8").replace('data = "data"', f'data = "{data}"')
+            )
+        if excel:
+            write_workbook(folder / data, {name: pd.read_csv(pack / f"{name}.csv") for name in PARTS})
+        for path in (pack / "README.md",) if excel else sorted(pack.glob("*.*")):
+            write_text(folder / ("SOURCES.md" if excel else f"data/{path.name}"), path.read_text(encoding="utf-8"))
     return [
         f"Wrote example scenarios and an editable copy of the data ({data}) to {folder}.",
         f'Next: amsim "{folder / "alt1.toml"}"',
@@ -59,9 +62,9 @@ def import_files(paths: Sequence[Path], location: str, year: int | None, out: Pa
             "Other tables, IHME's draw files among them, need no import: name them under [tables] in a scenario."
         )
     _try_out(files, paths[0])
-    require_empty(out, "Name another folder with --out.")
-    for name, text in files.items():
-        write_text(out / name, text)
+    with claimed(out, "Name another folder with --out."):
+        for name, text in files.items():
+            write_text(out / name, text)
     return [*notes, *said, f'Next: amsim "{out / "scenario.toml"}"']
 
 
@@ -78,6 +81,10 @@ def _try_out(files: Mapping[str, str], source: Path) -> Pack:
         except InputError as error:
             raise InputError(f"{source} gives figures that cannot be used. {str(error).replace(scratch, '')}") from None
     return pack
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)  # which is also a TOML string
 
 
 def _births(pack: Pack, under_fives: float, year: int) -> int:
@@ -99,6 +106,7 @@ def _from_survey(survey: jme.PublishedSurvey) -> tuple[dict[str, str], list[str]
         "format = 1",
         "",
         "[survey]",
+        f"place = {_quoted(survey.location)}",
         'ages = "0-59"',
     ]
     lines += [f"{key} = {share:.8f}".rstrip("0") for key, share in survey.shares.items()]
@@ -117,7 +125,9 @@ def _from_survey(survey: jme.PublishedSurvey) -> tuple[dict[str, str], list[str]
 
 def _from_download(download: gbd.Download, source: str, year: int | None) -> tuple[dict[str, str], list[str]]:
     tables = {name: pd.DataFrame(rows) for name, rows in download.tables.items()}
-    tables = {name: own for name, table in tables.items() if len(own := table[(table.year == year) | (year is None)])}
+    tables = {
+        name: own for name, table in tables.items() if len(own := table[table.year.isin([year, ""]) | (year is None)])
+    }
     if not tables:
         raise InputError(
             f"{source} has no rate of deaths or incidence under five{f' in {year}' if year else ''} for all "
@@ -129,7 +139,16 @@ def _from_download(download: gbd.Download, source: str, year: int | None) -> tup
         for name, table in tables.items()
     ]
     files = {f"{name}.csv": table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
-    if counted := {when: size for when, size in download.under_fives.items() if year in (None, when)}:
+    if "mortality" in tables and "all" not in set(tables["mortality"].cause):
+        advice = 'Download "All causes" too, and import the files together.'
+        try:
+            _try_out({"mortality.csv": files["mortality.csv"]}, Path(source))
+        except InputError:
+            raise InputError(
+                f"{source} has no deaths from all causes, and its causes exceed Ethiopia's total. {advice}"
+            ) from None
+        said.append(f"Deaths from all causes stay Ethiopia's. {advice}")
+    if counted := {when: size for when, size in download.under_fives.items() if year in (None, when) or not when}:
         births = _births(_try_out(files, Path(source)), counted[max(counted)], max(counted))
         files["births.csv"] = f"sex,value,basis,source\nboth,{births},derived,GBD Results Tool\n"
         said.append(
@@ -142,7 +161,13 @@ def _from_download(download: gbd.Download, source: str, year: int | None) -> tup
     for column, labels in download.left_out.items():
         more = f" and {len(labels) - 4} more" if len(labels) > 4 else ""
         said.append(f"Left out, by {column}: {'; '.join(sorted(labels)[:4])}{more}.")
-    lines = ["# Tables from IHME's GBD Results Tool. The rest are Ethiopia's.", "format = 1", "", "[tables]"]
+    lines = [
+        "# Tables from IHME's GBD Results Tool. The rest are Ethiopia's.",
+        "format = 1",
+        f"location = {_quoted(download.location)}",
+        "",
+        "[tables]",
+    ]
     return files | {
         "scenario.toml": "\n".join(lines + [f'{name} = "{name}.csv"' for name in names]) + "\n" + _TODAY + _WHAT_TO_TRY
     }, said

@@ -50,6 +50,8 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
             **{name: version(name) for name in _LIBRARIES},
         },
         "scenarios": [{"format": SCENARIO_FORMAT, **resolved(scenario)} for scenario in scenarios],
+        "files": {scenario.name: scenario.file for scenario in scenarios},
+        "place": scenarios[0].place,
         "pack": pack.name,
         "inputs": {name: {"file": file, "sha256": digest} for name, (file, digest) in pack.files.items()},
         "notes": pack.notes,
@@ -66,15 +68,16 @@ def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, An
         raise InputError(
             f"Cannot resume {folder}, because of a change in {', '.join(changed)}. Restore that, or name a new folder."
         )
-    facts = [
-        (int(draw), int(attempt), int(then_last)) for draw, attempt, *_, then_last in Checkpoint(folder).stored_facts()
-    ]
+    facts = Checkpoint(folder).stored_facts()
     done = stored["scenarios"][0]["run"]["draws"] * stored["complete"]
-    done = max([done, *(draw - first.run.first_draw + 1 for draw, *_ in facts)])
+    done = max([done, *(each.draw - first.run.first_draw + 1 for each in facts)])
     if first.run.draws < done:
         raise InputError(f"{folder} already has {done} draws. Ask for that many or more.")
-    for draw, attempt, then_last in facts:
-        then, now = (columns_for(first.pack, draw, attempt, last) for last in (then_last, first.run.draw_numbers[-1]))
+    for each in facts:
+        then, now = (
+            columns_for(first.pack, each.draw, each.attempt, last)
+            for last in (each.last_draw, first.run.draw_numbers[-1])
+        )
         if then != now:
             raise InputError(
                 f"Cannot extend {folder}: the new draws need columns it used as spares. Name a new folder."

@@ -5,6 +5,7 @@ The pieces do not depend on the number of workers, and are added in order, so ne
 
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from attrs import define, field, frozen
@@ -40,15 +41,26 @@ class Piece:
     digest: str = field(factory=model_digest)
 
 
+class DrawFacts(NamedTuple):
+    draw: int
+    attempt: int  # how many invalid samples it replaced
+    lives: int
+    national_scale: float
+    last_draw: int  # of the run when this one was made, which decides the spare columns
+
+    @classmethod
+    def from_numbers(cls, numbers: Array) -> "DrawFacts":
+        draw, attempt, lives, national_scale, last_draw = numbers
+        return cls(int(draw), int(attempt), int(lives), float(national_scale), int(last_draw))
+
+
 @frozen(eq=False)
 class Outcome:
-    """All arrays, so that it is stored as it stands."""
-
     totals: Array  # national, by scenario, batch, slot and total; 0 for other pieces' batches
     shares: Array  # each batch's share of the lives
     counts: Array  # by scenario, year, sex and age group
     baseline_batches: Array  # by batch, year, sex and age group
-    facts: Array  # the draw, the attempt that made it, its lives, its national scale and the run's last draw
+    facts: DrawFacts
 
 
 def pieces_of(
@@ -96,7 +108,7 @@ def _simulate(piece: Piece, world: World) -> Outcome:
                 kept.append(by_year(numbers))
         if piece.counts:
             counts.append(by_year(summed))
-    facts = np.array([world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1]])
+    facts = DrawFacts(world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1])
     return Outcome(totals, shares, np.array(counts), np.array(kept), facts)
 
 
@@ -110,14 +122,14 @@ class Tally:
     counts: Array = field(factory=lambda: np.zeros(()))
     baseline_batches: list[Array] = field(factory=list)
     by_draw: list[Array] = field(factory=list)  # each by scenario, slot and total
-    facts: list[Array] = field(factory=list)
+    facts: list[DrawFacts] = field(factory=list)
 
     def add(self, outcome: Outcome) -> None:
         self.pieces += 1
         self.totals, self.shares = self.totals + outcome.totals, self.shares + outcome.shares
         self.counts = self.counts + outcome.counts
         self.baseline_batches.extend(outcome.baseline_batches)
-        if self.facts and self.facts[-1][0] == outcome.facts[0]:
+        if self.facts and self.facts[-1].draw == outcome.facts.draw:
             self.by_draw[-1] = self.totals.sum(axis=1)
         else:
             self.by_draw.append(outcome.totals.sum(axis=1))
