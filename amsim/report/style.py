@@ -8,9 +8,11 @@ from typing import Any, ParamSpec
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from amsim.report.fonts import add_fallback_fonts
 from amsim.report.numbers import scale_of
 
 Arguments = ParamSpec("Arguments")
@@ -41,11 +43,19 @@ class Picture(Figure):
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=110)
 
+    def draw(self, renderer: Any) -> None:
+        # An SVG keeps its text as text, for the reader's own fonts to draw.
+        if not isinstance(getattr(renderer, "_renderer", renderer), RendererSVG):
+            add_fallback_fonts(self)
+        with warnings.catch_warnings():
+            # `add_fallback_fonts` says once, and with the remedy, what Matplotlib would say for each letter.
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")
+            super().draw(renderer)
+
 
 def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # a name in another script, or a very long one
+    with matplotlib.rc_context(_SETTINGS):
         figure.savefig(buffer, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     return buffer.getvalue()
 
