@@ -81,6 +81,20 @@ def test_validate_fails_when_a_rate_is_deliberately_wrong(monkeypatch, cli, fiel
     assert status == 1 and "male 2-4_years" in said
 
 
+@pytest.mark.parametrize("field", ["stunting_rr", "wasting_rr", "feeding_rr"])
+def test_validate_fails_when_relative_risks_are_lost_on_the_way_to_the_model(monkeypatch, field):
+    read = baseline.unsolved_rates
+
+    def spoilt(values, year):
+        rates = read(values, year)
+        rates[field] = 1
+        return rates
+
+    monkeypatch.setattr(baseline, "unsolved_rates", spoilt)
+    misses = run(children=40_000).validation.query("verdict == 'miss'")
+    assert set(misses.check) == {"relative_risks"} and misses.label.str.contains(field[:4]).all()
+
+
 def test_validate_reads_the_count_tables_afresh(cli):
     folder = run(children=20_000).save("run")
     assert cli("validate", folder, "--all")[0] == 0

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from amsim.analysis.realised import RISKS
 from amsim.analysis.statistics import ratio
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.newborns import cell_bounds
 from amsim.calibration.risks import feeding_shares
 from amsim.calibration.timeline import rate_index, rate_years, season_table
 from amsim.calibration.world import World
+from amsim.inputs.draws import Values
 from amsim.inputs.scenario import Scenario
 from amsim.inputs.weights import WIDTHS
 from amsim.labels import (
@@ -24,6 +26,7 @@ from amsim.labels import (
     LEVELS,
     NEONATAL_END,
     RATE_NAMES,
+    SEXES,
     STATE_OF_LEVEL,
     STUNTING,
     TRANSITIONS,
@@ -63,7 +66,7 @@ def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expect
         yield Expected("mortality", cause, INPUT, mortality[..., at])
     for name in ("all", "all_counted"):
         yield Expected("mortality", name, INPUT, mortality.sum(axis=-1))
-    yield from _relative_risks(scenario, world, index)
+    yield from _relative_risks(scenario, values, year)
     yield from _births(world, year)
     for name in ("mean_height_for_age", "mean_weight_for_height", "wasting_stunting_correlation"):
         yield Expected("growth", name, INFORMATION, np.nan, _OLDER)
@@ -108,19 +111,30 @@ def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
             yield each._replace(ages=each.ages & moving)
 
 
-def _relative_risks(scenario: Scenario, world: World, index: int) -> Iterator[Expected]:
-    rates, parameters = world.rates[index], world.values.parameters
-    worse, levels = parameters["wasting.worse_mam_share"], rates["wasting_rr"]
-    mam = (1 - worse) * levels[:, :, Level.MAM_BETTER] + worse * levels[:, :, Level.MAM_WORSE]
-    wasting = np.stack([levels[:, :, Level.NONE], levels[:, :, Level.MILD], mam, levels[:, :, Level.SAM]], axis=2)
-    risks = {
-        "wasting": (wasting, WASTING),
-        "stunting": (rates["stunting_rr"], STUNTING),
-        "breastfeeding": (rates["feeding_rr"], "0123"),
-    }
-    acting = np.array(AGE_EDGES[:-1]) >= parameters["wasting.start_age_days"] / DAYS_PER_YEAR
+def _given_ratios(values: Values, year: int) -> dict[str, Array]:
+    """By risk, then sex, age group, category, effect and infection.
+
+    They are read from the input table again, so that a slip on the way to the model cannot hide from its validation.
+    """
+    labels, worse = values.pack.tables["relative_risks"].labels, values.parameters["wasting.worse_mam_share"]
+    given = dict(zip(labels, np.moveaxis(values.at("relative_risks", year), -1, 0), strict=True))
+    tables = {risk: np.ones((len(SEXES), len(WIDTHS), 4, len(EFFECTS), len(INFECTIONS))) for risk in RISKS}
+    for group, effect, cause in np.ndindex(len(WIDTHS), len(EFFECTS), len(INFECTIONS)):
+        ending = f"{INFECTIONS[cause]}.{EFFECTS[effect]}"
+        if f"wasting.mam_worse.{ending}" in given:
+            halves = given[f"wasting.mam_better.{ending}"], given[f"wasting.mam_worse.{ending}"]
+            given[f"wasting.mam.{ending}"] = (1 - worse) * halves[0] + worse * halves[1]
+        for risk, categories in (RISKS | {"breastfeeding": FEEDING_BY_AGE[group]}).items():
+            for at, category in enumerate(categories):
+                if (ratios := given.get(f"{risk}.{category}.{ending}")) is not None:
+                    tables[risk][:, group, at, effect, cause] = ratios[:, group]
+    return tables
+
+
+def _relative_risks(scenario: Scenario, values: Values, year: int) -> Iterator[Expected]:
+    acting = np.array(AGE_EDGES[:-1]) >= values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
     seasonal = np.ptp(season_table(scenario), axis=0) > 0
-    for risk, (table, categories) in risks.items():
+    for risk, table in _given_ratios(values, year).items():
         for at, effect, cause in np.ndindex(table.shape[2:]):
             value = table[:, :, at, effect, cause] / table[:, :, 0, effect, cause]
             ages = (value != 1).any(axis=0) & (acting | (risk != "wasting")) & (_OLDER | (effect == 0))
@@ -129,7 +143,7 @@ def _relative_risks(scenario: Scenario, world: World, index: int) -> Iterator[Ex
             if at:
                 yield Expected(
                     "relative_risks",
-                    f"{risk}.{categories[at]}.{INFECTIONS[cause]}.{EFFECTS[effect]}",
+                    f"{risk}.{RISKS[risk][at]}.{INFECTIONS[cause]}.{EFFECTS[effect]}",
                     held_to,
                     value,
                     ages,
