@@ -7,7 +7,7 @@ from helpers import SCENARIOS, load, measure, run
 
 from amsim.analysis import economics, packages
 from amsim.questions.packaging import Packages
-from amsim.report.headline import value_for_money
+from amsim.report.terms import value_for_money
 from amsim.study.schedule import Means
 
 

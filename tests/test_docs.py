@@ -6,11 +6,11 @@ import shutil
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
-from helpers import ROOT, SCENARIOS
+from helpers import ROOT, SCENARIOS, run
 from nbclient import NotebookClient
 
-import amsim
 from amsim.inputs.settings import all_keys, known_keys
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -58,9 +58,16 @@ def test_commands_run(cli, page):
 
 
 def test_the_readmes_output_is_real():
-    shown = [line.split("  ") for line in blocks(ROOT / "README.md", "text")[0].splitlines()[2:]]
-    printed = " ".join(str(amsim.run(amsim.load(SCENARIOS / "alt1.toml", engine="compiled"))).split())
-    assert all(" ".join(" ".join(cells).split()) in printed for cells in shown)
+    """To within its own error, since another processor may give a few other lives."""
+
+    def cells(line):
+        pairs = re.findall(r"([\d,.]+) ±([\d,.]+)", line)
+        return np.array([[float(figure.replace(",", "")) for figure in pair] for pair in pairs])
+
+    printed = {line.split("  ")[0]: line for line in str(run(file="alt1.toml", children=100_000)).splitlines()}
+    for line in blocks(ROOT / "README.md", "text")[0].splitlines()[2:]:
+        shown, found = cells(line), cells(printed[line.split("  ")[0]])
+        assert shown.size and (np.abs(shown - found) <= shown[:, 1:]).all(), line
 
 
 def test_every_key_and_measure_is_in_the_manual(everything):

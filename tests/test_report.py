@@ -6,10 +6,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import SCENARIOS, load, run, same_tables
+from helpers import SCENARIOS, load, measure, run, same_tables
 
 import amsim
-from amsim.report.headline import sentences
 from amsim.report.numbers import in_words, with_error
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "'@x", "NA", "2024", "$_a$ [red]ኢትዮጵያ"]
@@ -49,10 +48,41 @@ def test_the_workbook_holds_every_table_as_values(cli):
     assert cli("report", "run", "--excel")[0] == 2
 
 
-def test_the_report_opens_with_three_sentences_and_marks_what_is_assumed(everything):
+def test_the_report_opens_with_the_answer_and_marks_what_is_assumed(everything):
     page = everything.report()
-    assert len(sentences(everything)) == 3 and page.index("best buy") < page.index("<table") < page.index("<img")
+    assert page.index("Ethiopia") < page.index("best buy") < page.index("<table") < page.index("<img")
     assert re.search(r"mam_treatment.coverage</th>.*<mark>assumed", page)
+
+
+def test_the_abstract_gives_place_period_both_ratios_and_the_thresholds(everything):
+    said = " ".join(repr(everything).split())
+    for words in ("Ethiopia, 2022-2026.", "one and three times", "167-221", "Of those run", "amsim combinations"):
+        assert words in said
+    ratios = re.search(r"([\d,]+) USD per DALY averted undiscounted, or ([\d,]+) discounted at 3%", said).groups()
+    for shown, rate in zip(ratios, (0, 0.03), strict=True):
+        own = everything.economics(discount_rate=rate)["frontier"].set_index("strategy").loc["alt5"]
+        assert float(shown.replace(",", "")) == pytest.approx(own.cost / own.effect, rel=0.02)
+    elsewhere = " ".join(repr(run({"survey": {"place": "Turkana", "births": 30_000}}, "alt1.toml")).split())
+    assert elsewhere.startswith("Turkana (with") and "this place's own" in elsewhere
+    assert "Ochalek" not in elsewhere and "combinations" not in elsewhere
+
+
+def test_the_lean_package_buys_most_of_alt5s_effect_for_a_sixth_of_its_cost(everything):
+    lean = run(file="lean.toml", children=100_000)
+    effect, cost = (
+        measure(lean, name, "lean").value / measure(everything, name, "alt5").value
+        for name in ("deaths_averted", "extra_cost")
+    )
+    assert effect > 0.75 and cost < 0.2
+
+
+def test_point_coverage_is_the_enrolled_share_of_the_time_in_a_state(everything):
+    time = everything.person_time.query("scenario == 'baseline' and treatment != ''")
+    time = time[~time.age_group.str.contains("neonatal|1-5")]
+    for state, own in time.groupby("state"):
+        enrolled = own[own.treatment.str.contains("responding")].person_years.sum() / own.person_years.sum()
+        assert measure(everything, f"{state}_point_coverage").value == pytest.approx(enrolled)
+    assert re.search(f"48.8% for SAM today.* enrolled: {enrolled:.0%}", " ".join(repr(everything).split()))
 
 
 def test_every_plot_has_a_title_and_units(oddly_named):

@@ -25,7 +25,8 @@ _SUMMED = (
     "ylls",
     "ylds",
 )
-_MONTHLY = ("sam_prevalence", "mam_prevalence", "wasting_prevalence", "deaths", "cost", *_SUMMED[2:6])
+_POINT_COVERAGE = ("sam_point_coverage", "mam_point_coverage")
+_MONTHLY = ("sam_prevalence", "mam_prevalence", "wasting_prevalence", "deaths", "cost", *_SUMMED[2:6], *_POINT_COVERAGE)
 
 
 def measures(totals: Array) -> dict[str, Array]:
@@ -51,6 +52,8 @@ def measures(totals: Array) -> dict[str, Array]:
         **{name: of[name] for name in _SUMMED},
         "dalys": of["ylls"] + of["ylds"],
         "cost": of["cost"],
+        "sam_point_coverage": ratio(of["sam_enrolled_years"], of["sam_years"]),
+        "mam_point_coverage": ratio(of["mam_enrolled_years"], of["mam_years"]),
     }
     for name in ("sam_cases", "mam_cases", "deaths", "dalys"):
         found[f"{name}_averted"] = difference(found[name][:, :1], found[name])
@@ -79,6 +82,8 @@ def _yearly_measures(totals: Array, years: Array) -> dict[str, Array]:
     found["wasting_annual_reduction"] = np.where(
         np.arange(len(distinct) + 1) == len(distinct), -np.expm1(slope)[..., None], np.nan
     )
+    for name in _POINT_COVERAGE:  # moved to the end, so that the columns of version 1.0.0 keep their places
+        found[name] = found.pop(name)
     return found
 
 

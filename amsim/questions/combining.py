@@ -14,10 +14,11 @@ from amsim.inputs import limits
 from amsim.inputs.scenario import Scenario
 from amsim.questions.packaging import Packages
 from amsim.report.content import Answer, Section
-from amsim.report.headline import EFFECT_WORDS, GLOSSARY, doubt
+from amsim.report.headline import GLOSSARY
 from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, plain
 from amsim.report.sections import discount_note, economic_pictures, standing
+from amsim.report.terms import EFFECT_WORDS, doubt
 from amsim.study.schedule import Means
 
 SHARE_TARGETS = (
@@ -82,6 +83,7 @@ def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFra
     numbers = {step.strategy: index for index, step in enumerate(steps)}
     best = tables["net_benefit"].groupby("threshold").best.first()
     said = (
+        f"{offer.scenario.place}. "
         f"The order in which to buy, from {len(frontier)} packages simulated for {run.start} to {run.end}. "
         + " ".join(
             f"At {limit:,.0f} USD per {unit}, stop after step {numbers.get(name, 0)}." for limit, name in best.items()

@@ -15,8 +15,8 @@ from amsim.inputs.timestep_results import read_timestep_results
 from amsim.questions.running import prepared
 from amsim.report import step_plots
 from amsim.report.content import Answer, Section
-from amsim.report.headline import settings_of
 from amsim.report.numbers import MISSING, in_words, with_error
+from amsim.report.terms import settings_of
 from amsim.study.folder import Findings
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import Means, compile_first, tally_jobs

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 
 from amsim.analysis import economics
 from amsim.errors import InputError, suggest
-from amsim.files import require_empty
+from amsim.files import claimed
 from amsim.inputs.settings import read_layer
-from amsim.report.headline import headline, headline_table, settings_of, span_of
+from amsim.report.headline import headline, headline_table
 from amsim.report.page import page
 from amsim.report.sections import extra_sections, pictures, sections
 from amsim.report.terminal import as_text
+from amsim.report.terms import place_of, settings_of, span_of
 from amsim.report.workbook import write_workbook
 from amsim.study.folder import Findings, read_folder, write_folder
 
@@ -45,14 +46,14 @@ class Results(Findings):
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a run folder, report included. The folder must be new or empty."""
-        require_empty(Path(folder))
-        write_folder(Path(folder), self, {REPORT: self.report()})
+        with claimed(Path(folder)):
+            write_folder(Path(folder), self, {REPORT: self.report()})
         return Path(folder)
 
     def report(self) -> str:
         """The text of report.html."""
         names = [scenario["name"] for scenario in self.manifest["scenarios"]]
-        return page(f"Acute malnutrition, {span_of(self)}: {', '.join(names)}", sections(self))
+        return page(f"{place_of(self)}, {span_of(self)}: acute malnutrition under {', '.join(names)}", sections(self))
 
     def plot(self, name: str = "sam") -> Figure:
         """One of the report's pictures, as a Matplotlib figure. `plots` lists them."""

@@ -18,8 +18,8 @@ from amsim.labels import PROGRAMMES
 from amsim.questions.running import fastest, lined_up_in_time
 from amsim.report import money_plots
 from amsim.report.content import Answer, Section
-from amsim.report.headline import value_for_money
 from amsim.report.numbers import in_words
+from amsim.report.terms import value_for_money
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import Means, compile_first, tally_jobs
 
@@ -115,7 +115,10 @@ def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]]
         for name in ("cost_per_daly_averted", "dalys_averted")
         if np.isfinite(middle[name])
     }
-    said = f"{scenario.name} against baseline, with one input changed at a time and the baseline calibrated again."
+    said = (
+        f"{scenario.place}: {scenario.name} against baseline, with one input changed at a time and the baseline "
+        "calibrated again."
+    )
     notes = [
         f"These {len(order)} of {others.input.nunique()} inputs move the cost per DALY most; sensitivity.csv has all."
     ] * (not varied)

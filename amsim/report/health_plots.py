@@ -10,8 +10,8 @@ from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenario import BASELINE
 from amsim.labels import PROGRAMME_WORDS
 from amsim.model.episodes import RECOVERY_DAYS, RELAPSE_MONTHS
-from amsim.report.headline import settings_of, span_of
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
+from amsim.report.terms import settings_of, span_of
 from amsim.study.folder import Findings
 
 _WORDS = {"sam": "SAM", "mam": "MAM", "lri": "LRI", "pem": "PEM"}

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from amsim.analysis import economics
-from amsim.report.headline import EFFECT_WORDS
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
+from amsim.report.terms import EFFECT_WORDS
 
 _MOST_NAMED = 9
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amsim.labels import AGE_GROUPS, FIRST_TREATED, Array, Level, Programme, Stunting, Wasting
+from amsim.labels import AGE_GROUPS, FIRST_TREATED, Array, Level, Programme, Stunting, Treatment, Wasting
 from amsim.model.records import blank
 from amsim.model.registry import CELL, as_numbers
 
 _ALL, _OLDER = np.s_[:], np.s_[FIRST_TREATED:]
 _MAM = np.s_[Level.MAM_BETTER : Level.SAM]
+_ENROLLED = np.s_[Treatment.RESPONDING : Treatment.NOT_RESPONDING + 1]
 
 # Each total's field of the registry, its age groups, and the part of the field.
 _SUMS: dict[str, tuple[str, slice, object]] = {
@@ -17,6 +18,8 @@ _SUMS: dict[str, tuple[str, slice, object]] = {
     "older_years": ("years", _OLDER, ...),
     "sam_years": ("years", _OLDER, Level.SAM),
     "mam_years": ("years", _OLDER, _MAM),
+    "sam_enrolled_years": ("years", _OLDER, (Level.SAM, _ENROLLED)),
+    "mam_enrolled_years": ("years", _OLDER, (_MAM, _ENROLLED)),
     "stunted_years": ("exposed_years", _OLDER, np.s_[:, Stunting.MODERATE :]),
     "wasted_and_stunted_years": ("exposed_years", _OLDER, np.s_[Wasting.MAM :, Stunting.MODERATE :]),
     "height_years": ("height_moments", _OLDER, np.s_[:, :, 1]),

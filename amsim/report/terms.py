@@ -1,0 +1,44 @@
+"""The terms of a run, as every part of a report states them: its place, period, settings and units."""
+
+from typing import Any
+
+import numpy as np
+
+from amsim.inputs.pack_files import DEFAULT_PACK, DEFAULT_PLACE
+from amsim.study.folder import Findings
+
+EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
+
+
+def settings_of(findings: Findings) -> dict[str, Any]:
+    """What all of a run's scenarios share."""
+    return dict(findings.manifest["scenarios"][0])
+
+
+def span_of(findings: Findings) -> str:
+    run = settings_of(findings)["run"]
+    if (run["start"][5:], run["end"][5:]) != ("01-01", "12-31"):
+        return f"{run['start']} to {run['end']}"
+    return "-".join(dict.fromkeys((run["start"][:4], run["end"][:4])))
+
+
+def doubt(row: Any) -> float:
+    """What limits a summary row's digits: its simulation error or, with draws, a twentieth of its interval."""
+    return float(np.fmax(row.mc_error, (row.upper - row.lower) / 20))
+
+
+def value_for_money(cost: float, effect: float) -> str:
+    """Words for the cases in which a ratio would mislead; empty where it would not."""
+    if effect > 0:
+        return "saves money" if cost < 0 else ""
+    if effect == 0:
+        return "no effect"
+    return "cheaper, but worse" if cost < 0 else "worse"
+
+
+def place_of(findings: Findings) -> str:
+    if "place" in findings.manifest:
+        return str(findings.manifest["place"])
+    # Version 1.0.0 did not record it.
+    bundled = findings.manifest["pack"] == DEFAULT_PACK and "tables" not in settings_of(findings)
+    return DEFAULT_PLACE if bundled and not findings.manifest["borrowed"] else "The place in your data"
