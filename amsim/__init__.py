@@ -10,20 +10,20 @@ from amsim.errors import InputError, RunError
 from amsim.version import VERSION
 
 if TYPE_CHECKING:
-    from amsim.inputs.loading import load
+    from amsim.inputs.scenarios.loading import load
     from amsim.questions.results import read
-    from amsim.questions.running import run
-    from amsim.questions.tracing import trace
+    from amsim.questions.run import run
+    from amsim.questions.trace import trace
 
 __all__ = ["InputError", "RunError", "load", "read", "run", "trace"]
 __version__ = VERSION
 
 # Imported on first use, so that `--help` and each worker start without the libraries that they do not need.
 _HOMES = {
-    "load": "inputs.loading",
+    "load": "inputs.scenarios.loading",
     "read": "questions.results",
-    "run": "questions.running",
-    "trace": "questions.tracing",
+    "run": "questions.run",
+    "trace": "questions.trace",
 }
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import psutil
 
 import amsim
-from amsim.inputs.pack_files import BUNDLED
-from amsim.questions.running import prepared
+from amsim.inputs.packs.files import BUNDLED
+from amsim.questions.preparation import prepared
 
 HERE = Path(__file__).parent
 _SCENARIO = """

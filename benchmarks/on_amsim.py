@@ -10,22 +10,22 @@ import time
 import amsim
 from amsim.calibration.world import world_of_draw
 from amsim.model.registry import as_cells
-from amsim.questions.running import prepared
+from amsim.questions.preparation import prepared
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import Means, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
 
 def main(path, engine, children, draws, workers):
     scenario = amsim.load(path, engine=engine, children=children, draws=draws)
-    lineup, world = prepared(scenario)
-    compile_first(lineup[-1], world)
+    compared, world = prepared(scenario)
+    compile_first(compared[-1], world)
     started = time.process_time()
     for draw in range(1, 11):
-        world_of_draw(lineup, draw)
+        world_of_draw(compared, draw)
     calibration = (time.process_time() - started) / 10
 
     started, wall = time.process_time(), time.perf_counter()
-    (tally,) = tally_jobs([pieces_of(lineup[-1:], world, counts=True)], Means(workers))
+    (tally,) = tally_jobs([pieces_of(compared[-1:], world, counts=True)], ExecutionOptions(workers))
     found = {"seconds": time.process_time() - started, "wall": time.perf_counter() - wall, "calibration": calibration}
     cells = as_cells(tally.counts)
     counts = {

@@ -9,7 +9,7 @@ import pytest
 import amsim
 from amsim.engines.batches import run_children
 from amsim.model.registry import new_registry
-from amsim.questions.running import prepared
+from amsim.questions.preparation import prepared
 
 ROOT = Path(__file__).parents[1]
 SCENARIOS, PACK = ROOT / "scenarios", ROOT / "amsim" / "data" / "ethiopia"
@@ -46,9 +46,9 @@ def run(changes=None, file=None, **settings):
 
 def lives(scenario, count=None):
     """For the baseline and then the scenario: the children's last records, and the registry by year, sex and age."""
-    lineup, world = prepared(scenario)
+    compared, world = prepared(scenario)
     found = []
-    for each in (lineup[0], lineup[-1]):
+    for each in (compared[0], compared[-1]):
         model = world.model(each)
         registry = new_registry(model)
         found.append((run_children(each, model, registry, np.arange(count or world.lives)), registry[:-1]))

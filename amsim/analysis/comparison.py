@@ -10,8 +10,8 @@ from amsim.analysis.counts import exits_by_state, years_by_state
 from amsim.analysis.observers import summed
 from amsim.analysis.statistics import jackknife_error, ratio, whole_and_left_out
 from amsim.analysis.summary import measures
-from amsim.inputs.scenario import BASELINE
-from amsim.inputs.timestep_results import KEYS
+from amsim.inputs.formats.timestep_results import KEYS
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import AGE_GROUPS, DAYS_PER_YEAR, INFECTIONS, TRANSITIONS, WASTING, Array, Cause, Wasting
 from amsim.model.registry import as_cells
 from amsim.study.pieces import Tally

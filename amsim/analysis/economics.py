@@ -7,7 +7,7 @@ import pandas as pd
 
 from amsim.analysis.statistics import difference
 from amsim.analysis.summary import ALL_YEARS
-from amsim.inputs.scenario import BASELINE
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import Array
 
 CHEAPEST, EFFICIENT = "cheapest", "efficient"

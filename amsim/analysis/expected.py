@@ -12,9 +12,9 @@ from amsim.calibration.newborns import cell_bounds
 from amsim.calibration.risks import feeding_shares
 from amsim.calibration.timeline import rate_index, rate_years, season_table
 from amsim.calibration.world import World
-from amsim.inputs.draws import Values
-from amsim.inputs.scenario import Scenario
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import (
     AGE_EDGES,
     CAUSES,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 
 _SURVEYED = {
     "wasting_prevalence": ("wasting_prevalence", "sam_prevalence"),

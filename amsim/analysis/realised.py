@@ -8,7 +8,7 @@ import numpy as np
 from amsim.analysis.counts import exits_by_state, years_by_state
 from amsim.analysis.observers import birth_figures, growth_figures, summed
 from amsim.analysis.statistics import ratio
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
 from amsim.labels import (
     AGE_GROUPS,
     CAUSES,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from amsim.analysis.statistics import difference, jackknife_error, leaving_each_out, ratio
 from amsim.calibration.timeline import slots_of
-from amsim.inputs.scenario import Scenario
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, Array
 from amsim.study.pieces import Tally
 from amsim.study.totals import TOTALS

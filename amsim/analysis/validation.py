@@ -15,7 +15,7 @@ from amsim.analysis.statistics import jackknife_error, whole_and_left_out
 from amsim.analysis.summary import ALL_YEARS
 from amsim.calibration.timeline import rate_years, season_table
 from amsim.calibration.world import World
-from amsim.inputs.scenario import BASELINE, Scenario
+from amsim.inputs.scenarios.scenario import BASELINE, Scenario
 from amsim.labels import AGE_GROUPS, FEEDING_BY_AGE, SEXES, Array
 from amsim.model.registry import as_cells
 from amsim.study.pieces import Tally

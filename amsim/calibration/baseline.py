@@ -14,9 +14,9 @@ from amsim.calibration.risks import unsolved_rates
 from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import periods, rate_years, season_table, time_of
 from amsim.errors import NoSolutionError
-from amsim.inputs.draws import Values
-from amsim.inputs.scenario import Scenario
-from amsim.inputs.survey import cuts_of
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.survey import cuts_of
 from amsim.labels import (
     AGE_GROUPS,
     EXIT_AGE,

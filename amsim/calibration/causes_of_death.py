@@ -9,9 +9,9 @@ import numpy as np
 from attrs import evolve
 
 from amsim.calibration.risks import unsolved_rates
-from amsim.inputs.draws import Values
-from amsim.inputs.pack import BORROWED
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.tables.table import BORROWED
 from amsim.labels import (
     AGE_EDGES,
     CAUSES,

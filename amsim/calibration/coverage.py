@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from amsim.errors import NoSolutionError
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
 from amsim.labels import (
     AGE_EDGES,
     DAYS_PER_YEAR,

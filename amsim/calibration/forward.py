@@ -8,7 +8,7 @@ import numpy as np
 
 from amsim.labels import CAUSE_COUNT, INFECTION_COUNT, STATE_OF_LEVEL, Array
 from amsim.model.hazards import update_illness, update_risks
-from amsim.model.jit import allocating_entry, entry, rule
+from amsim.model.machinery.jit import allocating_entry, entry, rule
 from amsim.model.records import HAZARD_COUNT, Event, Record
 
 PIECE = np.dtype([("cohort", "i8"), ("setting", "i8"), ("years", "f8")])

@@ -8,12 +8,12 @@ from scipy.optimize import brentq
 from scipy.special import exprel, ndtr, ndtri
 
 from amsim.errors import NoSolutionError
-from amsim.inputs.draws import Values
-from amsim.inputs.weights import WIDTHS
+from amsim.inputs.life_table import WIDTHS
+from amsim.inputs.packs.draws import Values
 from amsim.labels import FIRST_POSTNEONATAL, SEXES, Array, Wasting
 from amsim.model.birth import LOW_BIRTH_WEIGHT, birth_size_risks, onset_risk
 from amsim.model.hazards import DIRECT_CAUSES
-from amsim.model.jit import entry
+from amsim.model.machinery.jit import entry
 from amsim.model.records import Record
 
 FEWEST_WEEKS = 20.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amsim.inputs.draws import Values
+from amsim.inputs.packs.draws import Values
 from amsim.labels import (
     AGE_GROUPS,
     DAYS_PER_YEAR,

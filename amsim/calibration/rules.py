@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from amsim.calibration.life_table import with_bends
+from amsim.calibration.life_expectancy import with_bends
 from amsim.calibration.timeline import DAY, time_of
-from amsim.inputs.draws import Values
-from amsim.inputs.scenario import Intervention, Scenario
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.scenarios.scenario import Intervention, Scenario
 from amsim.labels import AGE_EDGES, DAYS_PER_YEAR, INFECTIONS, PROGRAMMES, TREATED, WASTING, Array
 from amsim.model.disability import disability_table
 from amsim.model.records import RULES, Record, blank

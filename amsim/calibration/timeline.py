@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from amsim.inputs.scenario import Run, Scenario
+from amsim.inputs.scenarios.scenario import Run, Scenario
 from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, PROGRAMMES, SEASONAL, Array
 from amsim.model.records import PERIOD, blank
 

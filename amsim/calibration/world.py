@@ -8,17 +8,17 @@ from attrs import evolve, frozen
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.causes_of_death import following_wasting
 from amsim.calibration.coverage import take_out_coverage
-from amsim.calibration.life_table import life_lines
+from amsim.calibration.life_expectancy import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs import plausible
-from amsim.inputs.consistency import offers
-from amsim.inputs.draws import Values, central, columns_for, random_quantiles, sample
-from amsim.inputs.pack_files import default_pack
-from amsim.inputs.scenario import Calibration, Scenario
-from amsim.inputs.survey import fitted_to
+from amsim.inputs.packs.draws import Values, central, columns_for, random_quantiles, sample
+from amsim.inputs.packs.files import default_pack
+from amsim.inputs.scenarios.consistency import offers
+from amsim.inputs.scenarios.scenario import Calibration, Scenario
+from amsim.inputs.scenarios.survey import fitted_to
 from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, TREATED, Array
 from amsim.model.records import Model
 

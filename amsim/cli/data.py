@@ -12,9 +12,9 @@ from amsim.cli.shared import PATH
 @click.option("--excel", is_flag=True, help="Write the data as one workbook instead of CSV files.")
 def init(folder: Path, excel: bool) -> None:
     """Write example scenarios and an editable copy of the data to a new DIR."""
-    from amsim.questions import starting
+    from amsim.questions import init as question
 
-    click.echo("\n".join(starting.init(folder, excel)))
+    click.echo("\n".join(question.init(folder, excel)))
 
 
 @click.command("import", short_help="Make a scenario from published surveys or GBD.")
@@ -27,6 +27,6 @@ def import_files(files: tuple[Path, ...], location: str, year: int | None, out: 
 
     FILES is the UNICEF/WHO/World Bank survey table or workbook, or the parts of a GBD Results Tool download.
     """
-    from amsim.questions import starting
+    from amsim.questions import import_files as question
 
-    click.echo("\n".join(starting.import_files(files, location, year, out)))
+    click.echo("\n".join(question.import_files(files, location, year, out)))

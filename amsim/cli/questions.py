@@ -13,7 +13,7 @@ Count = int | None
 
 
 def _listed(name: str, text: str, low: float, high: float) -> list[float]:
-    from amsim.inputs import fields
+    from amsim.inputs.scenarios import fields
 
     return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
 
@@ -28,12 +28,13 @@ def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settin
     """Print one child's life under a scenario FILE, event by event."""
     scenario = load_file(file, **settings)
     from amsim.files import writing
-    from amsim.questions import narration, tracing
+    from amsim.questions import narration
+    from amsim.questions import trace as question
     from amsim.report.style import rendered
 
     if plot and (plot.exists() or plot.suffix.lower() not in (".png", ".svg", ".pdf")):
         raise InputError(f"--plot {plot}: name a new file that ends in .png, .svg or .pdf.")
-    life = tracing.trace(scenario, child, story=story).run()
+    life = question.trace(scenario, child, story=story).run()
     click.echo(f"{life}\n")
     for row in life.history().itertuples():
         click.echo(f"{row.date:%Y-%m-%d}  {narration.age_in_words(row.age_years):>11}  {row.description}")
@@ -58,17 +59,17 @@ def compare(
     With a scenario file, run it at each step size and against the event model. With a run folder and --with, set
     Vivarium's results beside it, per person-year.
     """
-    from amsim.questions import comparing
+    from amsim.questions import compare as question
     from amsim.study.folder import read_folder
 
     if theirs and (steps or any(settings.values())):
         raise InputError("--with compares finished results, so it takes no --steps, --children, --seed or --set.")
     if theirs:
-        return answer(lambda _: comparing.compare_with(read_folder(source), theirs), "compare", out, workers)
+        return answer(lambda _: question.compare_with(read_folder(source), theirs), "compare", out, workers)
     if source.is_dir():
         raise InputError(f"{source} is a folder. Add --with DIR for your own results, or name a scenario file.")
     sizes = _listed("--steps", steps or "0.5,1,4,28", 0.01, 366)
-    return answer(partial(comparing.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
+    return answer(partial(question.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
 
 
 @click.command(short_help="Find what to buy first, for a budget or a target.")
@@ -94,8 +95,8 @@ def combinations(
     **settings: Any,
 ) -> None:
     """Simulate every combination of the interventions in FILE, and say what to buy first."""
-    from amsim.inputs import fields
-    from amsim.questions import combining
+    from amsim.inputs.scenarios import fields
+    from amsim.questions import combinations as question
 
     aims: dict[str, Any] = {"levels": _listed("--levels", levels, 0, 1) if levels else ()}
     if budget is not None:
@@ -103,15 +104,13 @@ def combinations(
             "--budget", budget, fields.whole(0, 10**15) if "," in budget else fields.number(0, 1e15)
         )
     if target is not None:
-        measure = read_option("--target", target.partition("=")[0], fields.choice(*combining.TARGETS))
-        most = 1 if measure in combining.SHARE_TARGETS else 1000
+        measure = read_option("--target", target.partition("=")[0], fields.choice(*question.TARGETS))
+        most = 1 if measure in question.SHARE_TARGETS else 1000
         aims["target"] = (
             measure,
             read_option(f"--target {measure}=X: X", target.partition("=")[2], fields.number(0, most)),
         )
-    answer(
-        partial(combining.combinations, load_file(file, **settings), **aims), "combinations", out, workers, scheduler
-    )
+    answer(partial(question.combinations, load_file(file, **settings), **aims), "combinations", out, workers, scheduler)
 
 
 @click.command(short_help="Find the inputs that move the answer most.")
@@ -154,7 +153,7 @@ def sensitivity(
 @options("children", "seed", "set", "workers", "scheduler", "out")
 def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
     """Find the places and stock that the clinics of FILE need for a target coverage."""
-    from amsim.inputs import fields
+    from amsim.inputs.scenarios import fields
     from amsim.questions import capacity as question
 
     share = read_option("--target", target, fields.number(0.001, 1))

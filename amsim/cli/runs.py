@@ -19,15 +19,16 @@ def run(
 ) -> None:
     """Simulate scenario FILES beside their baseline. The word `run` can be left out."""
     scenarios = load_files(files, **settings)
-    from amsim.questions.running import carry_out, prepared, require_folder_to_resume
+    from amsim.questions.preparation import prepared
+    from amsim.questions.run import carry_out, require_folder_to_resume
     from amsim.study.folder import new_folder_name
 
     require_folder_to_resume(resume, out)
-    with computing(workers, scheduler) as means:
-        lineup, world = prepared(scenarios)
-        folder = out or new_folder_name(lineup[-1].name)
+    with computing(workers, scheduler) as execution:
+        compared, world = prepared(scenarios)
+        folder = out or new_folder_name(compared[-1].name)
         try:
-            results = carry_out(lineup, world, means, folder, resume)
+            results = carry_out(compared, world, execution, folder, resume)
         finally:
             if not out:
                 with suppress(OSError):
@@ -41,10 +42,10 @@ def run(
 def check(files: tuple[Path, ...], **settings: Any) -> None:
     """Read and calibrate scenario FILES, and run nothing."""
     scenarios = load_files(files, **settings)
-    from amsim.questions import checking
+    from amsim.questions import check as question
     from amsim.report.terminal import as_text
 
-    click.echo(as_text([checking.check(scenarios)]))
+    click.echo(as_text([question.check(scenarios)]))
 
 
 @click.command()
@@ -52,11 +53,11 @@ def check(files: tuple[Path, ...], **settings: Any) -> None:
 @click.option("--all", "every_cell", is_flag=True, help="List every cell, not only the misses.")
 def validate(folder: Path, every_cell: bool) -> None:
     """Set the baseline of a RUN folder beside its inputs. Exits 1 on a miss."""
-    from amsim.questions import checking
+    from amsim.questions import validate as question
     from amsim.report.terminal import as_text
     from amsim.study.folder import read_folder
 
-    section, passed = checking.validate(read_folder(folder), every_cell)
+    section, passed = question.validate(read_folder(folder), every_cell)
     click.echo(as_text([section]))
     if not passed:
         raise SystemExit(1)

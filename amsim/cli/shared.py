@@ -14,9 +14,9 @@ import click
 from amsim.errors import InputError
 
 if TYPE_CHECKING:
-    from amsim.inputs.scenario import Scenario
+    from amsim.inputs.scenarios.scenario import Scenario
     from amsim.report.content import Answer
-    from amsim.study.schedule import Means
+    from amsim.study.schedule import ExecutionOptions
 
 PATH = click.Path(path_type=Path)
 _OPTIONS = {
@@ -53,8 +53,8 @@ def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
 
 
 def load_files(files: Sequence[Path], assignments: Sequence[str] = (), **run: Any) -> list[Scenario]:
-    from amsim.inputs.loading import load
-    from amsim.inputs.settings import parse_override
+    from amsim.inputs.scenarios.loading import load
+    from amsim.inputs.scenarios.settings import parse_override
 
     # Windows leaves patterns such as alt*.toml to the program.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
@@ -77,12 +77,12 @@ def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
 
 
 @contextmanager
-def computing(workers: int | None, scheduler: str | None) -> Iterator[Means]:
+def computing(workers: int | None, scheduler: str | None) -> Iterator[ExecutionOptions]:
     """With a progress bar on standard error: a live one on a terminal, and a line for each fifth elsewhere."""
     from rich.console import Console
     from rich.progress import Progress
 
-    from amsim.study.schedule import Means
+    from amsim.study.schedule import ExecutionOptions
 
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
     task, shown = bar.add_task("Simulating"), [-1]
@@ -96,14 +96,18 @@ def computing(workers: int | None, scheduler: str | None) -> Iterator[Means]:
             click.echo(f"Simulating [{'#' * 4 * fifths[0]:.<20}] {done / total:.0%}", err=True)
 
     try:
-        yield Means(workers, scheduler, progress)
+        yield ExecutionOptions(workers, scheduler, progress)
     finally:
         if bar.live.is_started:
             bar.stop()
 
 
 def answer(
-    ask: Callable[[Means], Answer], name: str, out: Path | None, workers: int | None, scheduler: str | None = None
+    ask: Callable[[ExecutionOptions], Answer],
+    name: str,
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | None = None,
 ) -> None:
     """Ask a question, print its answer, and keep its tables, pictures and page in a new folder."""
     from amsim.files import claimed
@@ -111,8 +115,8 @@ def answer(
     from amsim.study.folder import new_folder_name
 
     with claimed(out) if out else nullcontext():
-        with computing(workers, scheduler) as means:
-            found = ask(means)
+        with computing(workers, scheduler) as execution:
+            found = ask(execution)
         click.echo(as_text(found.sections))
         _save(found, folder := out or new_folder_name(name))
     click.echo(f"\nSaved in {folder}. Open report.html there.")

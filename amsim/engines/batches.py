@@ -6,7 +6,7 @@ from amsim.engines.catchment import live_in_catchment
 from amsim.engines.compiled import live_all
 from amsim.engines.process import live_together
 from amsim.engines.timestep import step_all
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
 from amsim.model.records import CHILD, Model, blank
 

@@ -8,10 +8,10 @@ import simpy
 
 from amsim.engines.clinic import Clinic
 from amsim.engines.process import Child, Story, conceive, new_environment
-from amsim.inputs.scenario import Clinics
+from amsim.inputs.scenarios.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Array, Treatment
 from amsim.model import life
-from amsim.model.jit import bound_to, entry
+from amsim.model.machinery.jit import bound_to, entry
 from amsim.model.records import Model
 from amsim.model.treatment import enrol, programme_of
 

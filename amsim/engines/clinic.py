@@ -8,7 +8,7 @@ import simpy
 
 from amsim.engines.process import Story
 from amsim.engines.shelf import Course, Shelf
-from amsim.inputs.scenario import Clinics
+from amsim.inputs.scenarios.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Programme
 
 

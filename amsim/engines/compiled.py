@@ -1,9 +1,9 @@
 """Each life in turn, with no scheduler. Children do not meet, so their order cannot matter."""
 
 from amsim.labels import Array
-from amsim.model.clocks import next_event
-from amsim.model.jit import entry
 from amsim.model.life import advance, start_life
+from amsim.model.machinery.clocks import next_event
+from amsim.model.machinery.jit import entry
 from amsim.model.records import Model
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import simpy
 
 from amsim.labels import EXIT_AGE, Array
-from amsim.model import clocks, life
-from amsim.model.jit import bound_to, entry
+from amsim.model import life
+from amsim.model.machinery import clocks
+from amsim.model.machinery.jit import bound_to, entry
 from amsim.model.records import CHILD, Model, blank
 
 _IN_ONE_ENVIRONMENT = 8  # SimPy slows as its queue of events grows

@@ -7,9 +7,9 @@ once. Moves are drawn from the event model's own clocks, so the two stay paired 
 import math
 
 from amsim.labels import DAYS_PER_YEAR, Array
-from amsim.model.clocks import wind
-from amsim.model.jit import entry, rule
 from amsim.model.life import apply_event, cross_boundaries, observe, refresh, start_life
+from amsim.model.machinery.clocks import wind
+from amsim.model.machinery.jit import entry, rule
 from amsim.model.records import FIRST_INFECTION, HAZARD_COUNT, Event, Model, Record
 
 _CERTAIN = 1 - 1e-12

@@ -5,11 +5,11 @@ from typing import Any
 
 from scipy.special import ndtri
 
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Trait, category, correlated_quantile, trait
 from amsim.model.pregnancy import grams_gained, record_pregnancy
 from amsim.model.records import Record
 from amsim.model.registry import record_birth
-from amsim.model.streams import Trait, category, correlated_quantile, trait
 
 LOW_BIRTH_WEIGHT = 2500.0
 FULL_TERM_WEEKS, FULL_SIZE_GRAMS = 38.0, 3500.0

@@ -1,9 +1,9 @@
 """Dying, and the years of life that it costs."""
 
 from amsim.labels import CAUSE_COUNT, Treatment
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Trait, trait
 from amsim.model.records import Event, Record
-from amsim.model.streams import Trait, trait
 from amsim.model.treatment import programme_of
 
 

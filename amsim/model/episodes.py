@@ -4,7 +4,7 @@ A share "within so long" counts only starts that the window and the fifth birthd
 """
 
 from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Treatment, Wasting
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
 from amsim.model.records import Record
 
 RECOVERY_DAYS = (30, 60, 90, 180)

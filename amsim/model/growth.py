@@ -3,9 +3,9 @@
 from scipy.special import ndtri
 
 from amsim.labels import NEONATAL_END, Programme, Stunting
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import category
 from amsim.model.records import Record
-from amsim.model.streams import category
 
 SCORE_LIMIT = 7.0
 NARROWEST = 1e-9  # keeps quantiles finite and apart when a category is empty

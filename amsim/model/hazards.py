@@ -11,7 +11,7 @@ from amsim.labels import (
     Treatment,
     Wasting,
 )
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
 from amsim.model.records import FIRST_INFECTION, ONSET, Event, Record
 from amsim.model.treatment import programme_of
 

@@ -1,7 +1,7 @@
 """Falling ill and getting well."""
 
 from amsim.labels import Cause, Programme
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
 from amsim.model.programmes import of_age
 from amsim.model.records import Record
 from amsim.model.registry import record_reach, record_service

@@ -4,17 +4,17 @@ import math
 
 from amsim.labels import AGE_EDGES, EXIT_AGE, NEONATAL_END, SIX_MONTHS, Array, Wasting
 from amsim.model.birth import LOW_BIRTH_WEIGHT, be_born
-from amsim.model.clocks import run_down, wind, wind_first
 from amsim.model.death import die, years_left
 from amsim.model.episodes import record_fifth_birthday
 from amsim.model.growth import update_growth
 from amsim.model.hazards import update_illness, update_risks
 from amsim.model.infection import change_infection
-from amsim.model.jit import rule
+from amsim.model.machinery.clocks import run_down, wind, wind_first
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Trait, child_key, trait, uniform
 from amsim.model.programmes import assign_coverage, update_coverage
 from amsim.model.records import FIRST_INFECTION, Event, Model, Record
 from amsim.model.registry import record_time
-from amsim.model.streams import Trait, child_key, trait, uniform
 from amsim.model.treatment import offer_treatment, review_access, seek_care
 from amsim.model.wasting import change_wasting, enter_state
 

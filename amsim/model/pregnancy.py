@@ -3,7 +3,7 @@
 from typing import Any
 
 from amsim.labels import Programme
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
 from amsim.model.records import Record
 from amsim.model.registry import record_reach, record_service
 

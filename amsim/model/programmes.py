@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from amsim.labels import PROGRAMME_WORDS, PROGRAMMES, SIX_MONTHS, Programme
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Trait, trait
 from amsim.model.records import PROGRAMME_COUNT, Record
-from amsim.model.streams import Trait, trait
 
 
 def _priced_by(*units: str) -> tuple[int, ...]:

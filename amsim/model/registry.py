@@ -19,7 +19,7 @@ from amsim.labels import (
     Cause,
 )
 from amsim.model.episodes import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
 from amsim.model.programmes import BY_THE_YEAR, of_age
 from amsim.model.records import PROGRAMME_COUNT, Model, Record, blank, layout, record_type
 

@@ -3,11 +3,11 @@
 import math
 
 from amsim.labels import SIX_MONTHS, Level, Treatment, Wasting
-from amsim.model.jit import rule
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Stream, next_uniform
 from amsim.model.programmes import in_reach, place_in_line, scaled
 from amsim.model.records import Record
 from amsim.model.registry import record_reach, record_service
-from amsim.model.streams import Stream, next_uniform
 
 TARGET_AGE = 2.0  # targeted MAM treatment is for children younger than this, or in worse MAM
 

@@ -1,11 +1,11 @@
 """Moving between the wasting states."""
 
 from amsim.labels import Level, Treatment, Wasting
-from amsim.model.clocks import switch_clocks
 from amsim.model.episodes import record_episode_change
-from amsim.model.jit import rule
+from amsim.model.machinery.clocks import switch_clocks
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.streams import Stream, next_uniform
 from amsim.model.records import Event, Record
-from amsim.model.streams import Stream, next_uniform
 from amsim.model.treatment import offer_treatment
 
 

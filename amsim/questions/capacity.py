@@ -9,14 +9,14 @@ from attrs import evolve
 
 from amsim.analysis.observers import observer_tables
 from amsim.errors import InputError
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import DAYS_PER_YEAR
 from amsim.model.registry import as_cells
-from amsim.questions.running import prepared
+from amsim.questions.preparation import prepared
 from amsim.report.content import Answer, Section
 from amsim.report.numbers import plain
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import Means, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
 _PRECISION = 0.03  # of a figure found; simulation error makes finer steps meaningless
 _MOST_RAISES = 12
@@ -30,19 +30,19 @@ def _least(enough: Callable[[int], bool], high: int) -> int:
     return high
 
 
-def capacity(scenario: Scenario, target: float, means: Means) -> Answer:
+def capacity(scenario: Scenario, target: float, execution: ExecutionOptions) -> Answer:
     """The target is the share of all MAM and SAM episodes that are enrolled, in the run's last year."""
     plan = scenario.clinics
     if plan is None:
         raise InputError(f"{scenario.file} has no [clinics]. Add it, with at least a catchment.")
-    lineup, world = prepared(scenario.running(draws=0))
-    compile_first(lineup[-1], world)
+    compared, world = prepared(scenario.running(draws=0))
+    compile_first(compared[-1], world)
     years, tried = range(scenario.run.start.year, scenario.run.end.year + 1), []
 
     @cache
     def outcome(places: int | None, sachets: int | None) -> pd.Series:
-        own = evolve(lineup[-1], clinics=evolve(plan, places=places, delivery_sachets=sachets))
-        (tally,) = tally_jobs([pieces_of([own], world, counts=True)], means)
+        own = evolve(compared[-1], clinics=evolve(plan, places=places, delivery_sachets=sachets))
+        (tally,) = tally_jobs([pieces_of([own], world, counts=True)], execution)
         last = observer_tables(as_cells(tally.counts), [own.name], years)["clinics"].iloc[-1]
         tried.append({"places": places, "delivery_sachets": sachets, **last})
         return last

@@ -10,18 +10,18 @@ from attrs import evolve, frozen
 from amsim.analysis.summary import pick, summarise
 from amsim.calibration.world import calibrate
 from amsim.errors import InputError, NoSolutionError
-from amsim.inputs.consistency import offers
-from amsim.inputs.draws import BOUND, Values, central, quantity_name, sample
-from amsim.inputs.parameters import range_of
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.packs.draws import BOUND, Values, central, quantity_name, sample
+from amsim.inputs.packs.parameters import range_of
+from amsim.inputs.scenarios.consistency import offers
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import PROGRAMMES
-from amsim.questions.running import fastest, lined_up_in_time
+from amsim.questions.preparation import fastest, on_one_calendar
 from amsim.report import money_plots
 from amsim.report.content import Answer, Section
 from amsim.report.numbers import in_words
 from amsim.report.terms import value_for_money
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import Means, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
 MEASURES = {
     "deaths_averted": "Deaths averted",
@@ -77,7 +77,9 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
                 yield Case(f"{name}.{label} ±50%", side, f"x {1 + sign / 2}", scenario, central(changed))
 
 
-def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]], means: Means) -> Answer:
+def sensitivity(
+    scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]], execution: ExecutionOptions
+) -> Answer:
     """`varied` holds, by key and then by value, the scenario with that key changed. If empty, the standard cases."""
     if not scenario.interventions:
         raise InputError(f"{scenario.file} has no interventions, so it has no answer to move. Try scenarios/alt1.toml.")
@@ -88,7 +90,7 @@ def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]]
             Case(key, side, value, own, central(own.pack))
             for side, (value, own) in zip(sides, settings.items(), strict=True)
         ]
-    table = _simulated(cases if varied else [*cases, *_standard_cases(scenario)], means)
+    table = _simulated(cases if varied else [*cases, *_standard_cases(scenario)], execution)
 
     middle, others = table.iloc[0], table.iloc[1:]
     swing = (
@@ -133,24 +135,24 @@ def sensitivity(scenario: Scenario, varied: Mapping[str, Mapping[str, Scenario]]
     return Answer(f"Sensitivity of {scenario.name}", [section], {"sensitivity": table})
 
 
-def _simulated(cases: list[Case], means: Means) -> pd.DataFrame:
-    rows, lineups, jobs = [], {}, []
+def _simulated(cases: list[Case], execution: ExecutionOptions) -> pd.DataFrame:
+    rows, runs, jobs = [], {}, []
     for index, case in enumerate(cases):
         rows.append({"input": case.input, "side": case.side, "setting": case.setting, "problem": ""})
-        lineup = lined_up_in_time(fastest(case.scenario).running(draws=0))
+        compared = on_one_calendar(fastest(case.scenario).running(draws=0))
         try:
-            world = calibrate(lineup, case.values)
+            world = calibrate(compared, case.values)
         except NoSolutionError as error:
             if index == 0:
                 raise InputError(f"{case.scenario.file}: {error}") from None
             rows[-1]["problem"] = str(error)
             continue
         if index == 0:
-            compile_first(lineup[0], world)
-        lineups[index] = lineup
-        jobs.append(pieces_of(lineup, world, counts=False, parts=1 if len(cases) > 20 else 10))
-    for (index, lineup), tally in zip(lineups.items(), tally_jobs(jobs, means), strict=True):
-        summary = summarise(lineup, tally)["summary"]
+            compile_first(compared[0], world)
+        runs[index] = compared
+        jobs.append(pieces_of(compared, world, counts=False, parts=1 if len(cases) > 20 else 10))
+    for (index, compared), tally in zip(runs.items(), tally_jobs(jobs, execution), strict=True):
+        summary = summarise(compared, tally)["summary"]
         for name in MEASURES:
             found = pick(summary, name).iloc[-1]
             rows[index] |= {name: found.value, f"{name}_mc_error": found.mc_error}

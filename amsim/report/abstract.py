@@ -4,8 +4,8 @@ import pandas as pd
 
 from amsim.analysis import economics
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
-from amsim.inputs.pack_files import DEFAULT_PLACE
-from amsim.inputs.scenario import BASELINE, Economics
+from amsim.inputs.packs.files import DEFAULT_PLACE
+from amsim.inputs.scenarios.scenario import BASELINE, Economics
 from amsim.report.numbers import in_words, plain
 from amsim.report.terms import EFFECT_WORDS, doubt, place_of, settings_of, span_of
 from amsim.study.folder import Findings

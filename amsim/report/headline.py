@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from amsim.analysis.summary import last_year, pick
-from amsim.inputs.scenario import BASELINE
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import PROGRAMME_WORDS
 from amsim.report.abstract import abstract
 from amsim.report.content import Section

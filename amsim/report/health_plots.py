@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from amsim.analysis.summary import ALL_YEARS
-from amsim.inputs.scenario import BASELINE
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import PROGRAMME_WORDS
 from amsim.model.episodes import RECOVERY_DAYS, RELAPSE_MONTHS
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from amsim.inputs.pack_files import DEFAULT_PACK, DEFAULT_PLACE
+from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE
 from amsim.study.folder import Findings
 
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from amsim.errors import InputError
-from amsim.inputs.draws import columns_for
-from amsim.inputs.loading import resolved, world_of
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.packs.draws import columns_for
+from amsim.inputs.scenarios.loading import resolved
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.together import world_of
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.folder import read_manifest
 from amsim.study.pieces import model_digest

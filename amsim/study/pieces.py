@@ -15,9 +15,9 @@ from amsim.calibration.timeline import slots_of
 from amsim.calibration.world import World, world_of_draw
 from amsim.engines.batches import batch_count, run_batch
 from amsim.errors import RunError
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
-from amsim.model.cache import source_digest
+from amsim.model.machinery.cache import source_digest
 from amsim.model.registry import as_numbers, new_registry
 from amsim.study.totals import TOTALS, weights_of_totals
 

@@ -10,7 +10,7 @@ from attrs import frozen
 from amsim.calibration.world import World
 from amsim.engines.batches import batch_count, run_batch
 from amsim.errors import InputError, RunError
-from amsim.inputs.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.model.registry import new_registry
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.executors import MOST_WORKERS, Pool, available_cores, open_pool
@@ -22,7 +22,7 @@ _WORTH_WORKERS_SECONDS = 3
 
 
 @frozen
-class Means:
+class ExecutionOptions:
     """How to compute. None of it changes a result."""
 
     workers: int | None = None
@@ -40,16 +40,18 @@ def compile_first(scenario: Scenario, world: World) -> None:
     run_batch(scenario, model, new_registry(model), lives=1, batch=0)
 
 
-def _workers_for(pieces: Sequence[Piece], means: Means) -> int:
+def _workers_for(pieces: Sequence[Piece], execution: ExecutionOptions) -> int:
     seconds = 0.0
     for piece in pieces:
         run = piece.scenarios[0].run
         share = 1 if run.draws else len(piece.batches) / batch_count(piece.scenarios[0])
         seconds += _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.world is None)
-    return max(min(means.workers or (available_cores() if seconds > _WORTH_WORKERS_SECONDS else 1), len(pieces)), 1)
+    return max(min(execution.workers or (available_cores() if seconds > _WORTH_WORKERS_SECONDS else 1), len(pieces)), 1)
 
 
-def tally_jobs(jobs: Sequence[Sequence[Piece]], means: Means, checkpoint: Checkpoint | None = None) -> list[Tally]:
+def tally_jobs(
+    jobs: Sequence[Sequence[Piece]], execution: ExecutionOptions, checkpoint: Checkpoint | None = None
+) -> list[Tally]:
     """Run several lists of pieces on one pool. The checkpoint keeps, and may already hold, some of the first list."""
     tallies = [checkpoint.tally() if checkpoint and index == 0 else Tally() for index in range(len(jobs))]
     todo = [(job, at) for job, pieces in enumerate(jobs) for at in range(tallies[job].pieces, len(pieces))]
@@ -62,8 +64,8 @@ def tally_jobs(jobs: Sequence[Sequence[Piece]], means: Means, checkpoint: Checkp
         if checkpoint and todo[place][0] == 0:
             checkpoint.keep(todo[place][1], outcome)
 
-    report = means.progress or (lambda done, total: None)
-    with open_pool(_workers_for(pieces, means), means.scheduler) as pool:
+    report = execution.progress or (lambda done, total: None)
+    with open_pool(_workers_for(pieces, execution), execution.scheduler) as pool:
         report(total - len(todo), total)
         for place, outcome in enumerate(_in_order(pool, pieces, stored, store)):
             job = todo[place][0]

@@ -1,0 +1,1 @@
+"""Files that others publish or that other models write."""

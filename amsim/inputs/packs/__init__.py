@@ -1,0 +1,1 @@
+"""Data packs: tables and parameters together, and draws from them."""

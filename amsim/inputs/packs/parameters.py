@@ -1,0 +1,106 @@
+"""Single values: their table, and the range that each may take."""
+
+from collections.abc import Mapping
+
+from attrs import evolve
+
+from amsim.errors import refuse, suggest
+from amsim.inputs import limits
+from amsim.inputs.packs.pack import Parameter
+from amsim.inputs.tables.figures import NUMERIC, figure_of, noting, origin_of
+from amsim.inputs.tables.grid import find_grid
+from amsim.inputs.tables.sheets import Sheet
+from amsim.inputs.text import key_of
+from amsim.labels import PROGRAMMES
+
+DISTRIBUTIONS = ("fixed", "normal", "lognormal", "logitnormal")
+SHORTEST_WAIT_DAYS = 0.1
+
+# By how a name ends; the first match holds.
+_RANGES = (
+    (("coverage", "efficacy", "_share"), 0.0, 1.0),
+    (("weight",), 0.0, 1.0),
+    (("start_age_days",), 0.0, 366.0),
+    (("wait_days",), 0.0, 3650.0),
+    (("_days",), 0.5, 3650.0),
+    (("_rr",), 0.0, limits.MULTIPLIER),
+    (("_months",), 0.0, 60.0),
+    (("correlation",), -0.95, 0.95),
+    (("fall_per_gram",), -0.01, 0.01),
+    (("grams",), -1000.0, 1000.0),
+    (("hours_shorter",), -240.0, 240.0),
+    (("unit_cost",), 0.0, 1e6),
+)
+
+
+def range_of(name: str) -> tuple[float, float]:
+    return next((low, high) for endings, low, high in _RANGES if name.endswith(endings))
+
+
+def check_value(name: str, value: float) -> float:
+    """Raises ValueError with the remedy."""
+    low, high = range_of(name)
+    if not low <= value <= high:
+        hint = f". For {value:g}% write {value / 100:g}" if (low, high) == (0, 1) and 1 < value <= 100 else ""
+        raise ValueError(f"must be from {low:g} to {high:g}, not {value:g}{hint}")
+    if name.endswith("wait_days") and 0 < value < SHORTEST_WAIT_DAYS:
+        raise ValueError(f"must be 0 (at once) or at least {SHORTEST_WAIT_DAYS}, not {value:g}")
+    return value
+
+
+def default_distribution(name: str) -> str:
+    low, high = range_of(name)
+    return "normal" if low < 0 else "logitnormal" if high == 1 else "lognormal"
+
+
+def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None, notes: list[str]) -> dict[str, Parameter]:
+    """`known` is the bundled pack's, whose names are the model's; None when reading that pack itself."""
+    columns = {name: name for name in ("name", *NUMERIC, "distribution", "unit", "basis", "source", "year")}
+    grid = find_grid(sheet, columns | {"parameter": "name"}, ("name", "value"), NUMERIC)
+    if "year" in grid.columns or grid.draws:
+        refuse(grid.source, ["parameters hold for all years and take intervals. Remove the year or draw columns."])
+    style = grid.number_style(NUMERIC)
+    names = {key_of(name): name for name in known or [grid.cell(row, "name") for _, row in grid.rows]}
+    parameters: dict[str, Parameter] = {}
+    named = set()
+    for line, row in grid.rows:
+        with noting(grid, line):
+            text = grid.cell(row, "name")
+            if key_of(text) not in names:
+                raise ValueError(f"'{text}' is not a parameter. {suggest(text.lower(), names.values())}")
+            name = names[key_of(text)]
+            named.add(name)
+            value, lower, upper = figure_of(grid, style, row).tolist()
+            distribution = key_of(grid.cell(row, "distribution")).replace("_", "") or default_distribution(name)
+            unit = known[name].unit if known else grid.cell(row, "unit")
+            parameter = checked(name, Parameter(value, lower, upper, distribution, unit, *origin_of(grid, row)))
+            if parameters.setdefault(name, parameter) != parameter:
+                raise ValueError(f"an earlier row gives {name} another value. Keep one")
+    # A pack may be older than a programme. One that it never mentions, and that covers nobody today, is borrowed.
+    for name in (name for name in PROGRAMMES if not any(own.startswith(f"{name}.") for own in named)):
+        if known and known[f"{name}.coverage"].value == 0:
+            parameters |= {key: given for key, given in known.items() if key.startswith(f"{name}.")}
+            notes.append(f"{grid.source} has no rows for {name}, so the bundled pack's are used.")
+    named |= set(parameters)
+    grid.problems.extend(f"there is no row for {name}. Add one." for name in names.values() if name not in named)
+    refuse(grid.source, grid.problems)
+    return parameters
+
+
+def checked(name: str, parameter: Parameter) -> Parameter:
+    """Raises ValueError with the remedy."""
+    if parameter.distribution not in DISTRIBUTIONS:
+        advice = suggest(parameter.distribution, DISTRIBUTIONS)
+        raise ValueError(f"{name} has the unknown distribution '{parameter.distribution}'. {advice}")
+    try:
+        for figure in (parameter.value, parameter.lower, parameter.upper):
+            check_value(name, figure)
+    except ValueError as error:
+        raise ValueError(f"{name} {error}") from None
+    if not parameter.lower <= parameter.value <= parameter.upper:
+        raise ValueError(f"{name} must lie between its lower and upper bounds")
+    if parameter.lower == parameter.upper:
+        return evolve(parameter, distribution="fixed")
+    if parameter.distribution == "fixed":
+        raise ValueError(f"{name} has bounds but is fixed. Remove the bounds, or name a distribution")
+    return parameter

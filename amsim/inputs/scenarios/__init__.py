@@ -1,0 +1,1 @@
+"""Scenario files: their keys, and the checked scenario that they make."""

@@ -1,0 +1,84 @@
+"""Checks between a scenario's keys, each of which is acceptable alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+from amsim.inputs import limits
+from amsim.inputs.scenarios.scenario import BASELINE, Scenario
+from amsim.labels import DAYS_PER_YEAR, TREATED
+
+
+def contradictions(scenario: Scenario) -> Iterator[str]:
+    run, survey, parameters = scenario.run, scenario.survey, scenario.pack.parameters
+    spans: dict[str, Any] = {"run": run, "scale_up": scenario.scale_up}
+    for name, span in (spans | {f"shocks.{name}": shock for name, shock in scenario.shocks.items()}).items():
+        if span.end < span.start:
+            yield f"{name}.end, {span.end}, is before {name}.start, {span.start}. Make it the same day or later."
+    if (until := scenario.scale_up.until) and until < scenario.scale_up.start:
+        yield f"scale_up.until, {until}, is before scale_up.start, {scenario.scale_up.start}. Make it later."
+    if (run.end - run.start).days > limits.YEARS * DAYS_PER_YEAR:
+        yield f"run.start to run.end is over the limit of {limits.YEARS} years. Shorten it."
+    if run.first_draw > 1 and not run.draws:
+        yield "run.first_draw needs run.draws, the number of draws from it. Set that too."
+    if scenario.name == BASELINE and scenario.interventions:
+        yield "name cannot be 'baseline' in a file with interventions. Choose another name."
+    for name, targets in scenario.interventions.items():
+        if targets.coverage is None and targets.efficacy is None:
+            yield f"interventions.{name} has no target. Give it a coverage."
+    if parameters["sqlns.from_months"].value >= parameters["sqlns.until_months"].value:
+        yield "parameters.sqlns.until_months must be above from_months. Raise it."
+    if survey.wasting_prevalence and survey.sam_prevalence and survey.sam_prevalence >= survey.wasting_prevalence:
+        yield "survey.sam_prevalence must be below survey.wasting_prevalence, which includes severe wasting."
+    for name, multipliers in attrs.asdict(scenario.seasons).items():
+        if multipliers and not any(multipliers):
+            yield f"seasons.{name} is 0 in every month. Make at least one above 0."
+    terms = scenario.settings.get("economics", {})
+    if terms.get("effect", "dalys") != "dalys" and "thresholds" not in terms:
+        yield f"the default economics.thresholds are USD per DALY. Give your own for {terms['effect']}, as in [50_000]."
+    grouped = [name for members in scenario.groups.values() for name in members]
+    for name in dict.fromkeys(name for name in grouped if grouped.count(name) > 1):
+        yield f"groups has {name} more than once. Keep it in one group."
+    yield from _method_problems(scenario)
+    yield from _clinic_problems(scenario)
+    for name, table in scenario.pack.tables.items():
+        if table.columns is not None and table.columns.shape[-1] < run.draw_numbers[-1]:
+            count, file = table.columns.shape[-1], scenario.pack.files[name][0]
+            yield f"run.draws reaches draw {run.draw_numbers[-1]}, but {file} has {count} draw columns. Ask for fewer."
+
+
+def offers(scenario: Scenario, programme: str) -> bool:
+    """Whether anyone is covered, at baseline or in the scenario."""
+    targets = scenario.interventions.get(programme)
+    return scenario.pack.parameters[f"{programme}.coverage"].value > 0 or bool(targets and targets.coverage)
+
+
+def _method_problems(scenario: Scenario) -> Iterator[str]:
+    if scenario.calibration.method != "given":
+        return
+    rates = scenario.pack.tables["wasting_rates"]
+    if rates.value[..., rates.labels.index("tx_rem_rate_sam")].any():
+        for name in (name for name in TREATED if offers(scenario, name)):
+            yield (
+                f"calibration.method 'given' already holds treatment in tx_rem_rate_sam, so {name} would count twice. "
+                f"Set parameters.{name}.coverage = 0 and leave it out of the interventions, or set that rate to 0."
+            )
+    if scenario.survey.wasting_prevalence or scenario.survey.sam_prevalence:
+        yield "calibration.method 'given' solves no rate, so it cannot meet the survey's wasting. Use another method."
+
+
+def _clinic_problems(scenario: Scenario) -> Iterator[str]:
+    clinics, run = scenario.clinics, scenario.run
+    if clinics is None:
+        return
+    if run.engine != "simpy":
+        yield (
+            f"the {run.engine} engine follows each child alone, so it cannot share the places and stock of [clinics] "
+            'among them. Set run.engine = "simpy", or remove [clinics].'
+        )
+    if run.children % clinics.catchment:
+        nearest = max(round(run.children / clinics.catchment), 1) * clinics.catchment
+        yield f"run.children must be a whole number of clinics.catchment, {clinics.catchment:,}. Use {nearest:,}."
+    if (clinics.storage_sachets or 10**9) < max(clinics.sam_sachets, clinics.mam_sachets):
+        yield "clinics.storage_sachets cannot hold one course of treatment. Raise it."

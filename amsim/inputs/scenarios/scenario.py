@@ -1,0 +1,164 @@
+"""A scenario in memory. Each field of a section carries the reader for the key of the same name."""
+
+from datetime import date
+from typing import Any
+
+from attrs import NOTHING, asdict, evolve, field, frozen
+
+from amsim.inputs import limits
+from amsim.inputs.packs.pack import Pack
+from amsim.inputs.scenarios import fields
+from amsim.inputs.scenarios.fields import Reader, number, proportion, whole
+
+BASELINE = "baseline"
+ENGINES = ("simpy", "compiled", "timestep")
+METHODS = ("incidence", "duration", "recovery", "given")
+EFFECTS = ("dalys", "deaths", "sam_cases")
+_MULTIPLIER = number(0, limits.MULTIPLIER)
+
+
+def key(reader: Reader, default: Any = NOTHING) -> Any:
+    return field(default=default, metadata={"reader": reader})
+
+
+@frozen
+class Run:
+    children: int = key(whole(1, limits.CHILDREN), 100_000)
+    start: date = key(fields.day, date(2022, 1, 1))
+    end: date = key(fields.day, date(2026, 12, 31))
+    seed: int = key(whole(0, 10**15), 1)
+    engine: str = key(fields.choice(*ENGINES), "simpy")
+    draws: int = key(whole(0, limits.DRAWS), 0)
+    first_draw: int = key(whole(1, limits.DRAWS), 1)
+    monthly: bool = key(fields.flag, False)
+    step_days: float = key(number(0.01, 366), 1.0)
+    step_rule: str = key(fields.choice("exponential", "linear"), "exponential")
+
+    @property
+    def draw_numbers(self) -> range:
+        return range(self.first_draw, self.first_draw + self.draws) if self.draws else range(1)
+
+
+@frozen
+class Calibration:
+    method: str = key(fields.choice(*METHODS), "incidence")
+
+
+@frozen
+class ScaleUp:
+    start: date = key(fields.day, date(2023, 1, 1))
+    end: date = key(fields.day, date(2026, 1, 1))
+    until: date | None = key(fields.day, None)  # after this day, coverage and efficacy are today's again
+
+
+@frozen
+class Intervention:
+    """Targets; None leaves a figure at baseline."""
+
+    coverage: float | None = key(proportion, None)
+    efficacy: float | None = key(proportion, None)
+    targeted: bool = key(fields.flag, False)
+    months: tuple[int, ...] | None = key(fields.several(fields.month), None)
+
+
+@frozen
+class Survey:
+    wasting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.9)), None)
+    sam_prevalence: float | None = key(fields.zero_or(number(0.00001, 0.9)), None)
+    stunting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.95)), None)
+    ages: str = key(fields.choice("6-59", "0-59"), "6-59")
+    under_five_mortality: float | None = key(fields.deaths_per_1000, None)
+    births: float | None = key(whole(1, 400_000_000), None)
+    place: str | None = key(fields.text, None)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Those that are given."""
+        return {name: value for name, value in asdict(self).items() if isinstance(value, int | float)}
+
+
+@frozen
+class Seasons:
+    """Multipliers from January to December."""
+
+    diarrhea: tuple[float, ...] | None = key(fields.several(_MULTIPLIER, 12), None)
+    lri: tuple[float, ...] | None = key(fields.several(_MULTIPLIER, 12), None)
+    measles: tuple[float, ...] | None = key(fields.several(_MULTIPLIER, 12), None)
+    onset: tuple[float, ...] | None = key(fields.several(_MULTIPLIER, 12), None)
+
+
+@frozen
+class Shock:
+    start: date = key(fields.day)
+    end: date = key(fields.day)
+    diarrhea: float = key(_MULTIPLIER, 1.0)
+    lri: float = key(_MULTIPLIER, 1.0)
+    measles: float = key(_MULTIPLIER, 1.0)
+    onset: float = key(_MULTIPLIER, 1.0)
+
+
+@frozen
+class Vulnerability:
+    spread: float = key(number(0, 1.5), 0.0)
+    stunting_correlation: float = key(number(-0.95, 0.95), 0.0)
+
+
+@frozen
+class Clinics:
+    """One clinic, of which there are as many as the children need. None is no limit."""
+
+    catchment: int = key(whole(1, limits.CHILDREN), 2_000)
+    places: int | None = key(whole(0, 10**9), None)
+    discharge_days: float = key(number(0, 3650), 84.0)
+    delivery_sachets: int | None = key(whole(0, 10**12), None)
+    delivery_days: float = key(number(1, 3650), 30.0)
+    storage_sachets: int | None = key(whole(1, 10**13), None)
+    sam_sachets: int = key(whole(1, 10_000), 150)
+    mam_sachets: int = key(whole(1, 10_000), 60)
+    late_share: float = key(proportion, 0.0)
+    late_days: float = key(number(0, 3650), 14.0)
+    missed_share: float = key(proportion, 0.0)
+    start: date | None = key(fields.day, None)
+
+
+@frozen
+class Economics:
+    thresholds: tuple[float, ...] = key(fields.several(number(0, 1e9)), (936.0, 2809.0))
+    discount_rate: float = key(number(0, 0.5), 0.0)
+    effect: str = key(fields.choice(*EFFECTS), "dalys")
+
+
+@frozen(eq=False, repr=False)
+class Scenario:
+    """A checked scenario with its data. Make one with `amsim.load`."""
+
+    name: str
+    file: str
+    pack: Pack
+    settings: dict[str, Any]  # what the files and overrides said, nested, after `extends`
+    run: Run
+    calibration: Calibration
+    scale_up: ScaleUp
+    interventions: dict[str, Intervention]
+    survey: Survey
+    seasons: Seasons
+    shocks: dict[str, Shock]
+    vulnerability: Vulnerability
+    clinics: Clinics | None
+    economics: Economics
+    groups: dict[str, tuple[str, ...]]
+    place: str  # in words
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        adds = ", ".join(self.interventions) or "no interventions"
+        return f"<Scenario {self.name}: {adds}; {self.run.children:,} children, {self.run.start} to {self.run.end}>"
+
+    def offering(self, name: str, interventions: dict[str, Intervention]) -> "Scenario":
+        return evolve(self, name=name, interventions=interventions)
+
+    def baseline(self) -> "Scenario":
+        return self.offering(BASELINE, {})
+
+    def running(self, **changes: Any) -> "Scenario":
+        return evolve(self, run=evolve(self.run, **changes))

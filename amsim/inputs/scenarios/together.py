@@ -1,0 +1,45 @@
+"""Several scenarios as one run: what they must share, and their baseline."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from amsim.errors import InputError
+from amsim.inputs.scenarios.scenario import BASELINE, Scenario
+
+_SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability", "clinics", "economics")
+
+
+def world_of(scenario: Scenario) -> dict[str, Any]:
+    """Everything that scenarios run together must share, as plain values by dotted key."""
+    world: dict[str, Any] = {"location": scenario.settings.get("location")}
+    for name in _SHARED:
+        section = getattr(scenario, name)
+        if attrs.has(type(section)):
+            world |= {f"{name}.{key}": value for key, value in attrs.asdict(section).items()}
+        else:
+            world[name] = section and {key: attrs.asdict(shock) for key, shock in section.items()}
+    world |= {f"tables.{name}": digest for name, (_, digest) in scenario.pack.files.items()}
+    return world | {f"parameters.{name}": attrs.astuple(it)[:4] for name, it in scenario.pack.parameters.items()}
+
+
+def with_baseline(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
+    """The scenarios of one run: their baseline, then each of the others."""
+    given = [scenarios] if isinstance(scenarios, Scenario) else scenarios
+    if not isinstance(given, Sequence) or not given or not all(isinstance(each, Scenario) for each in given):
+        raise InputError("A run needs a scenario, or a list of them. Make each with amsim.load(FILE).")
+    first, world = given[0], world_of(given[0])
+    compared = {BASELINE: first.baseline()}
+    for scenario in given:
+        theirs = world_of(scenario)
+        differing = [key for key in world | theirs if world.get(key) != theirs.get(key)]
+        if differing:
+            raise InputError(
+                f"{first.file} and {scenario.file} differ in {', '.join(differing[:5])}. Files run together must agree "
+                "on all but their name, scale-up and interventions. Run them apart, or extend one file."
+            )
+        if scenario.name != BASELINE and compared.setdefault(scenario.name, scenario) is not scenario:
+            earlier = compared[scenario.name].file
+            raise InputError(f"{earlier} and {scenario.file} are both named '{scenario.name}'. Give one another name.")
+    return tuple(compared.values())

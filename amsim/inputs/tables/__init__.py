@@ -1,0 +1,1 @@
+"""Reading one table, however it was saved."""

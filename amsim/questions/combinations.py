@@ -1,0 +1,206 @@
+"""Which combination is worth buying, in what order, for a budget or toward a target?"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise, product
+
+import attrs
+import pandas as pd
+
+from amsim.analysis import economics, optimisation
+from amsim.analysis.optimisation import Point, Scores
+from amsim.analysis.summary import ALL_YEARS, last_year, pick
+from amsim.errors import InputError
+from amsim.inputs import limits
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.questions.packages import Packages
+from amsim.report.content import Answer, Section
+from amsim.report.headline import GLOSSARY
+from amsim.report.health_plots import words_for
+from amsim.report.numbers import MISSING, in_words, plain
+from amsim.report.sections import discount_note, economic_pictures, standing
+from amsim.report.terms import EFFECT_WORDS, doubt
+from amsim.study.schedule import ExecutionOptions
+
+SHARE_TARGETS = (
+    "sam_prevalence",
+    "mam_prevalence",
+    "wasting_prevalence",
+    "stunting_prevalence",
+    "low_birth_weight_share",
+)
+TARGETS = (*SHARE_TARGETS, "under_five_mortality")
+
+
+def combinations(
+    scenario: Scenario,
+    execution: ExecutionOptions,
+    levels: Sequence[float] = (),
+    budget: float | None = None,
+    target: tuple[str, float] | None = None,
+) -> Answer:
+    offer = Packages(scenario, levels, execution)
+    count = len(offer.fractions) ** len(offer.groups)
+    if count > limits.COMBINATIONS:
+        raise InputError(
+            f"{scenario.file}: {count:,} combinations are over the limit of {limits.COMBINATIONS:,}. "
+            "Use fewer levels or groups."
+        )
+    offer.simulate(list(product(offer.fractions, repeat=len(offer.groups))))
+    outcomes, terms = offer.outcomes(), attrs.asdict(scenario.economics)
+    tables = economics.economic_tables(offer.draws, **terms) | {"shares": _shares(offer, outcomes)}
+    sections = [_order(offer, outcomes, tables, terms), _shares_section(tables["shares"], terms)]
+    chosen = {}
+    if budget is not None:
+        chosen["budget"], section = _for_budget(offer, budget)
+        sections.append(section)
+    if target is not None:
+        chosen["target"], section = _for_target(offer, *target)
+        sections.append(section)
+    table = offer.table()
+    table["chosen_for"] = [
+        " ".join(goal for goal, point in chosen.items() if point and offer.names[point] == name)
+        for name in table.package
+    ]
+    return Answer(f"Combinations of {scenario.name}", sections, {"packages": table, "summary": offer.summary} | tables)
+
+
+def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFrame], terms: dict) -> Section:
+    frontier, unit, run = tables["frontier"], EFFECT_WORDS[terms["effect"]], offer.scenario.run
+    steps = list(frontier[frontier.status.isin([economics.CHEAPEST, economics.EFFICIENT])].itertuples())
+    points = {name: point for point, name in offer.names.items()}
+    rows = [("0", f"start from {steps[0].strategy}", in_words(steps[0].cost), in_words(steps[0].effect), MISSING)]
+    for step, (before, after) in enumerate(pairwise(steps), start=1):
+        old, new = points[before.strategy], points[after.strategy]
+        added = tuple(to if to not in (0, was) else 0.0 for was, to in zip(old, new, strict=True))
+        dropped = tuple(0.0 if to else was for was, to in zip(old, new, strict=True))
+        change = ", ".join(
+            f"{verb} {offer.name(part)}" for verb, part in (("add", added), ("drop", dropped)) if any(part)
+        )
+        rows.append((str(step), change, in_words(after.cost), in_words(after.effect), plain(after.icer, most=2)))
+    order = pd.DataFrame(
+        rows, columns=["Step", "Change", "Extra cost so far, USD", f"{unit}s averted so far", f"USD per further {unit}"]
+    )
+    numbers = {step.strategy: index for index, step in enumerate(steps)}
+    best = tables["net_benefit"].groupby("threshold").best.first()
+    said = (
+        f"{offer.scenario.place}. "
+        f"The order in which to buy, from {len(frontier)} packages simulated for {run.start} to {run.end}. "
+        + " ".join(
+            f"At {limit:,.0f} USD per {unit}, stop after step {numbers.get(name, 0)}." for limit, name in best.items()
+        )
+    )
+    others = pd.DataFrame(
+        [(row.strategy, standing(row, unit)) for row in frontier.itertuples()], columns=["Package", "Standing"]
+    )
+    notes = [
+        "Every other package is dominated: one of these, or a mix of two, does more for the money.",
+        *discount_note(terms),
+        GLOSSARY,
+    ]
+    return Section(
+        "Order", [said], [order], economic_pictures(outcomes, terms), notes, {"Every package's standing": others}
+    )
+
+
+def _shares(offer: Packages, outcomes: pd.DataFrame) -> pd.DataFrame:
+    means, count = outcomes.groupby("strategy")[["cost", "effect"]].mean(), len(offer.groups)
+    table = pd.DataFrame({"group": list(offer.groups)})
+    table["effect_alone"] = [
+        means.effect[offer.names[tuple(float(at == own) for at in range(count))]] for own in range(count)
+    ]
+    for column in ("effect", "cost"):
+        table[column] = optimisation.shapley_values(
+            {point: means[column][name] for point, name in offer.names.items()}, count
+        )
+    return table.assign(share_of_effect=table.effect / (table.effect.sum() or float("nan")))
+
+
+def _shares_section(shares: pd.DataFrame, terms: dict) -> Section:
+    unit = EFFECT_WORDS[terms["effect"]]
+    rows = [
+        (
+            row.group,
+            in_words(row.effect_alone),
+            in_words(row.effect),
+            plain(row.share_of_effect * 100, most=2),
+            in_words(row.cost),
+        )
+        for row in shares.itertuples()
+    ]
+    table = pd.DataFrame(
+        rows,
+        columns=[
+            "Group",
+            f"{unit}s averted alone",
+            "Its part of all together",
+            "Share, %",
+            "Its part of the cost, USD",
+        ],
+    )
+    return Section(
+        "Each group's share of the joint effect",
+        tables=[table],
+        notes=["Parts are Shapley values: a group's gain, averaged over every order of adding the groups."],
+    )
+
+
+def _best(offer: Packages, score: Callable[[], pd.DataFrame], limit: float) -> Point | None:
+    """`score` gives two columns by package: what is to be least, and what must stay within the limit."""
+
+    def simulate(points: list[Point]) -> Scores:
+        offer.simulate(points)
+        found = score()
+        return {point: tuple(found.loc[name]) for point, name in offer.names.items()}
+
+    return (
+        optimisation.best_of(simulate([]), limit)
+        if offer.levels
+        else optimisation.search(simulate([]), limit, simulate)
+    )
+
+
+def _outcome(offer: Packages, point: Point) -> str:
+    name, year = offer.names[point], last_year(offer.summary)
+
+    def figure(measure: str, when: str = ALL_YEARS, scale: float = 1) -> str:
+        row = pick(offer.summary, measure, when).loc[name]
+        return in_words(row.value * scale, doubt(row) * scale)
+
+    error = in_words(pick(offer.summary, "extra_cost").mc_error[name])
+    return (
+        f"{offer.in_words(point)}. Simulated, it costs an extra {figure('extra_cost')} USD (±{error}), averts "
+        f"{figure('deaths_averted')} deaths and {figure('dalys_averted')} DALYs, "
+        f"and leaves SAM at {figure('sam_prevalence', year, 100)}% in {year}."
+    )
+
+
+def _for_budget(offer: Packages, budget: float) -> tuple[Point | None, Section]:
+    def score() -> pd.DataFrame:
+        return pd.concat(
+            [-offer.outcomes().groupby("strategy").effect.mean(), pick(offer.summary, "extra_cost").value], axis=1
+        )
+
+    point = _best(offer, score, budget)
+    assert point is not None, "the baseline costs nothing extra, and a budget is never negative"
+    said = f"The best package for {budget:,.0f} USD more than baseline, over the whole run, is {_outcome(offer, point)}"
+    return point, Section("For the budget", [said])
+
+
+def _for_target(offer: Packages, measure: str, limit: float) -> tuple[Point | None, Section]:
+    year = last_year(offer.summary)
+
+    def score() -> pd.DataFrame:
+        return pd.concat([pick(offer.summary, "extra_cost").value, pick(offer.summary, measure, year).value], axis=1)
+
+    point, reached = _best(offer, score, limit), pick(offer.summary, measure, year)
+    goal, found = f"{words_for(measure)} to {limit:g} in {year}", point
+    if point is None:
+        point = min(offer.names, key=lambda each: reached.value[offer.names[each]])
+    row = reached.loc[offer.names[point]]
+    level = f"{plain(row.value, row.mc_error)} ±{plain(row.mc_error, most=1)}"
+    opening = (
+        f"The cheapest package that brings {goal} reaches {level}."
+        if found
+        else f"No package brings {goal}. The nearest reaches {level}."
+    )
+    return found, Section("For the target", [f"{opening} It is {_outcome(offer, point)}"])

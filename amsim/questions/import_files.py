@@ -1,0 +1,158 @@
+"""`amsim import`: a scenario made from published data."""
+
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from amsim.errors import InputError
+from amsim.files import claimed, write_text
+from amsim.inputs import life_table
+from amsim.inputs.formats import gbd, jme
+from amsim.inputs.packs.draws import central
+from amsim.inputs.packs.files import DEFAULT_PACK, default_pack, read_pack
+from amsim.inputs.packs.pack import Pack
+from amsim.inputs.scenarios.loading import load
+from amsim.inputs.tables.schema import TABLE_NAMES
+from amsim.inputs.tables.sheets import read_sheets
+from amsim.inputs.text import key_of
+
+_WHAT_TO_TRY = """
+# To ask what more treatment would do, remove the # from these lines.
+# [interventions.sam_treatment]
+# coverage = 0.9
+"""
+_TODAY = """
+# Today's coverage and prices are still Ethiopia's. Set your own like this.
+# [parameters.sam_treatment]
+# coverage = 0.3
+"""
+
+
+def import_files(paths: Sequence[Path], location: str, year: int | None, out: Path | None) -> list[str]:
+    notes: list[str] = []
+    sheets = [sheet for path in paths for sheet in read_sheets(path, notes)]
+    out = out or Path(key_of(location) or "imported")
+    if (sheet := jme.survey_sheet(sheets)) is not None:
+        files, said = _from_survey(jme.read_survey(sheet, location, year))
+    elif parts := [sheet for sheet in sheets if gbd.is_download(sheet)]:
+        files, said = _from_download(gbd.read_download(parts, location), parts[0].source, year)
+    else:
+        raise InputError(
+            f"{paths[0]} is neither the Joint Malnutrition Estimates' surveys nor a GBD Results Tool download. "
+            "Other tables, IHME's draw files among them, need no import: name them under [tables] in a scenario."
+        )
+    _try_out(files, paths[0])
+    with claimed(out, "Name another folder with --out."):
+        for name, text in files.items():
+            write_text(out / name, text)
+    return [*notes, *said, f'Next: amsim "{out / "scenario.toml"}"']
+
+
+def _try_out(files: Mapping[str, str], source: Path) -> Pack:
+    """Read the files back before any is kept."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, text in files.items():
+            write_text(Path(scratch, name), text)
+        try:
+            tables = {Path(name).stem: Path(scratch, name) for name in files if name.endswith(".csv")}
+            pack = read_pack(DEFAULT_PACK, tables, None)
+            if not tables:
+                load(Path(scratch, "scenario.toml"))
+        except InputError as error:
+            raise InputError(f"{source} gives figures that cannot be used. {str(error).replace(scratch, '')}") from None
+    return pack
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)  # which is also a TOML string
+
+
+def _births(pack: Pack, under_fives: float, year: int) -> int:
+    """The yearly births that would keep up a population of this size."""
+    values = central(pack)
+    births = values.at("births", year)[:, 0, 0]
+    return max(
+        round(
+            under_fives
+            * births.sum()
+            / life_table.person_years(births, values.at("mortality", year).sum(axis=-1)).sum()
+        ),
+        1,
+    )
+
+
+def _from_survey(survey: jme.PublishedSurvey) -> tuple[dict[str, str], list[str]]:
+    title = f"{survey.location}, {survey.year}{f' ({survey.source})' if survey.source else ''}"
+    lines = [
+        f"# {title}, from the UNICEF/WHO/World Bank Joint Malnutrition Estimates.",
+        "format = 1",
+        "",
+        "[survey]",
+        f"place = {_quoted(survey.location)}",
+        'ages = "0-59"',
+    ]
+    lines += [f"{key} = {share:.8f}".rstrip("0") for key, share in survey.shares.items()]
+    if survey.under_fives:
+        births = _births(default_pack(), survey.under_fives, survey.year)
+        lines.append(f"births = {births:_}  # a year, worked back from {survey.under_fives:,.0f} children under five")
+    lines.append("# under_five_mortality = 50  # per 1,000 births; Ethiopia's is used until you give your own")
+    figures = ", ".join(f"{key} {share * 100:.3g}%" for key, share in survey.shares.items())
+    said = [
+        f"{title}, at 0-59 months: {figures}.",
+        "Mortality, coverage and prices are Ethiopia's until you set them in the file.",
+    ]
+    said += [f"Other surveys, by --year: {', '.join(map(str, survey.other_years))}."] * bool(survey.other_years)
+    return {"scenario.toml": "\n".join(lines) + "\n" + _TODAY + _WHAT_TO_TRY}, said
+
+
+def _from_download(download: gbd.Download, source: str, year: int | None) -> tuple[dict[str, str], list[str]]:
+    tables = {name: pd.DataFrame(rows) for name, rows in download.tables.items()}
+    tables = {
+        name: own for name, table in tables.items() if len(own := table[table.year.isin([year, ""]) | (year is None)])
+    }
+    if not tables:
+        raise InputError(
+            f"{source} has no rate of deaths or incidence under five{f' in {year}' if year else ''} for all "
+            "causes, diarrhea, lower respiratory infections, measles or protein-energy malnutrition. "
+            "Download those, with the metric Rate."
+        )
+    said = [
+        f"Wrote {name}.csv for {download.location}: {', '.join(table.cause.unique())}."
+        for name, table in tables.items()
+    ]
+    files = {f"{name}.csv": table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
+    if "mortality" in tables and "all" not in set(tables["mortality"].cause):
+        advice = 'Download "All causes" too, and import the files together.'
+        try:
+            _try_out({"mortality.csv": files["mortality.csv"]}, Path(source))
+        except InputError:
+            raise InputError(
+                f"{source} has no deaths from all causes, and its causes exceed Ethiopia's total. {advice}"
+            ) from None
+        said.append(f"Deaths from all causes stay Ethiopia's. {advice}")
+    if counted := {when: size for when, size in download.under_fives.items() if year in (None, when) or not when}:
+        births = _births(_try_out(files, Path(source)), counted[max(counted)], max(counted))
+        files["births.csv"] = f"sex,value,basis,source\nboth,{births},derived,GBD Results Tool\n"
+        said.append(
+            f"Wrote births.csv: {births:,} a year, worked back from {counted[max(counted)]:,.0f} children under five."
+        )
+    names = [Path(name).stem for name in files]
+    said.append(
+        f"Could not fill, so these stay Ethiopia's: {', '.join(name for name in TABLE_NAMES if name not in names)}."
+    )
+    for column, labels in download.left_out.items():
+        more = f" and {len(labels) - 4} more" if len(labels) > 4 else ""
+        said.append(f"Left out, by {column}: {'; '.join(sorted(labels)[:4])}{more}.")
+    lines = [
+        "# Tables from IHME's GBD Results Tool. The rest are Ethiopia's.",
+        "format = 1",
+        f"location = {_quoted(download.location)}",
+        "",
+        "[tables]",
+    ]
+    return files | {
+        "scenario.toml": "\n".join(lines + [f'{name} = "{name}.csv"' for name in names]) + "\n" + _TODAY + _WHAT_TO_TRY
+    }, said

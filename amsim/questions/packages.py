@@ -1,0 +1,128 @@
+"""Packages of a file's interventions, and what each gives when simulated."""
+
+from collections.abc import Sequence
+
+import attrs
+import pandas as pd
+from attrs import evolve
+
+from amsim.analysis.economics import outcomes
+from amsim.analysis.optimisation import Point
+from amsim.analysis.summary import ALL_YEARS, last_year, summarise
+from amsim.errors import InputError
+from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario
+from amsim.labels import PROGRAMME_WORDS
+from amsim.questions.preparation import fastest, prepared
+from amsim.report.headline import programme_words
+from amsim.study.pieces import pieces_of
+from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
+
+# Programmes that are bought together unless the scenario groups them otherwise. Any other is a group of its own.
+_GROUP_OF = dict.fromkeys(("ifa", "mms", "bep", "bed_nets"), "birth package")
+_GROUP_OF |= dict.fromkeys(("preventive_zinc", "therapeutic_zinc"), "zinc")
+_AT_ONCE = 64
+
+
+class Packages:
+    """With `levels`, a point's fraction picks one of those coverages, in order; 1 is the highest."""
+
+    def __init__(self, scenario: Scenario, levels: Sequence[float], execution: ExecutionOptions) -> None:
+        if not scenario.interventions:
+            raise InputError(
+                f"{scenario.file} has no interventions to combine. Try a file such as scenarios/alt5.toml."
+            )
+        (self.baseline, self.scenario), self.world = prepared(fastest(scenario))
+        self.execution, self.levels = execution, sorted(set(levels))
+        group_of = _GROUP_OF | {name: group for group, members in scenario.groups.items() for name in members}
+        self.groups: dict[str, list[str]] = {}
+        for name in scenario.interventions:
+            self.groups.setdefault(group_of.get(name, PROGRAMME_WORDS[name][0]), []).append(name)
+        self.names: dict[Point, str] = {}
+        self.summary, self.draws = pd.DataFrame(), pd.DataFrame()
+
+    @property
+    def fractions(self) -> list[float]:
+        steps = len(self.levels) or 1
+        return [step / steps for step in range(steps + 1)]
+
+    def interventions(self, point: Point) -> dict[str, Intervention]:
+        chosen = {
+            name: fraction for members, fraction in zip(self.groups.values(), point, strict=True) for name in members
+        }
+        return {name: self._part_of(name, fraction) for name, fraction in chosen.items() if fraction}
+
+    def _part_of(self, name: str, fraction: float) -> Intervention:
+        whole, parameters = self.scenario.interventions[name], self.scenario.pack.parameters
+        if self.levels:
+            level = self.levels[round(fraction * len(self.levels)) - 1]
+            return evolve(whole, coverage=level if level > parameters[f"{name}.coverage"].value else None)
+        partial = {}
+        for figure in ("coverage", "efficacy"):
+            if (target := getattr(whole, figure)) is not None and fraction < 1:
+                today = parameters[f"{name}.{figure}"].value
+                partial[figure] = round(today + fraction * (target - today), 3)
+        return evolve(whole, **partial)
+
+    def name(self, point: Point) -> str:
+        def part(group: str, fraction: float) -> str:
+            if self.levels:
+                return f"{group} at {self.levels[round(fraction * len(self.levels)) - 1] * 100:g}%"
+            return group if fraction == 1 else f"{group} ({fraction:.0%} of the way)"
+
+        return " + ".join(part(*pair) for pair in zip(self.groups, point, strict=True) if pair[1]) or BASELINE
+
+    def in_words(self, point: Point) -> str:
+        own = {name: attrs.asdict(targets) for name, targets in self.interventions(point).items()}
+        return (
+            "; ".join(
+                programme_words(*pair) for pair in own.items() if pair[1]["coverage"] is not None or pair[1]["efficacy"]
+            )
+            or "today's programmes alone"
+        )
+
+    def simulate(self, points: Sequence[Point]) -> None:
+        """Add to `summary` and `draws` those of the points that are new."""
+        new = [point for point in points if point not in self.names]
+        self.names |= {point: self.name(point) for point in new}
+        offered = [self.scenario.offering(self.names[point], self.interventions(point)) for point in new if any(point)]
+        # Each lot has the baseline to compare with, and the whole package, which decides what draws are valid.
+        whole = [self.scenario.offering("", self.scenario.interventions)] * bool(self.scenario.run.draws)
+        lots = [
+            [self.baseline, *offered[first : first + _AT_ONCE], *whole] for first in range(0, len(offered), _AT_ONCE)
+        ]
+        if not lots:
+            return
+        compile_first(self.baseline, self.world)
+        tallies = tally_jobs([pieces_of(lot, self.world, counts=False) for lot in lots], self.execution)
+        found = [summarise(lot, tally) for lot, tally in zip(lots, tallies, strict=True)]
+        summary, draws = (
+            pd.concat([getattr(self, name), *(tables[name] for tables in found)]) for name in ("summary", "draws")
+        )
+        self.summary = summary[summary.scenario != ""].drop_duplicates(
+            ["scenario", "year", "measure"], ignore_index=True
+        )
+        self.draws = draws[draws.scenario != ""].drop_duplicates(["scenario", "year", "draw"], ignore_index=True)
+
+    def outcomes(self) -> pd.DataFrame:
+        return outcomes(self.draws, self.scenario.economics.effect, self.scenario.economics.discount_rate)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each package simulated, with its targets and main results."""
+        rows = {
+            name: {
+                f"{programme}_{figure}": getattr(targets, figure)
+                for programme, targets in self.interventions(point).items()
+                for figure in ("coverage", "efficacy")
+            }
+            for point, name in self.names.items()
+        }
+        table = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="package"), dtype=float).dropna(
+            axis=1, how="all"
+        )
+        found = self.summary.set_index(["measure", "year", "scenario"]).sort_index()
+        wanted = [(name, ALL_YEARS) for name in ("extra_cost", "dalys_averted", "deaths_averted", "sam_cases_averted")]
+        for measure, year in (*wanted, ("sam_prevalence", last_year(self.summary))):
+            table[measure], table[f"{measure}_mc_error"] = (
+                found.loc[measure, year][column] for column in ("value", "mc_error")
+            )
+        return table.reset_index()

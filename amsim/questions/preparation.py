@@ -1,0 +1,30 @@
+"""What every question starts from: scenarios beside their baseline, calibrated."""
+
+import logging
+from collections.abc import Sequence
+
+from amsim.calibration.timeline import needs_months
+from amsim.calibration.world import World, implausible_rates, world_of_draw
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.together import with_baseline
+
+
+def on_one_calendar(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
+    """A run's scenarios, baseline first, all by month if any needs to be."""
+    compared = with_baseline(scenarios)
+    monthly = any(map(needs_months, compared))
+    return tuple(scenario.running(monthly=monthly) for scenario in compared)
+
+
+def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
+    """A run's scenarios, and their calibration at the central values."""
+    compared = on_one_calendar(scenarios)
+    world = world_of_draw(compared, 0)
+    for warning in implausible_rates(compared[0], world):
+        logging.getLogger("amsim").warning(warning)
+    return compared, world
+
+
+def fastest(scenario: Scenario) -> Scenario:
+    """The same lives on the compiled engine, wherever that gives them."""
+    return scenario.running(engine="compiled") if scenario.run.engine == "simpy" and not scenario.clinics else scenario

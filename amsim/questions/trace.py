@@ -1,0 +1,214 @@
+"""One child's life, a step at a time."""
+
+import html
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from amsim.calibration.timeline import day_of, time_of
+from amsim.calibration.world import world_of_draw
+from amsim.engines.batches import run_children
+from amsim.engines.process import children_of, conceive, live, new_environment
+from amsim.errors import InputError
+from amsim.inputs import limits
+from amsim.inputs.scenarios import fields
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.labels import SEXES, WASTING, Array
+from amsim.model.life import begin_life, cell_of, cross_boundaries, refresh
+from amsim.model.machinery.jit import entry
+from amsim.model.records import CHILD, Model, blank
+from amsim.model.registry import new_registry
+from amsim.model.wasting import enter_state
+from amsim.questions.narration import age_in_words, competing, condition, happening, state_of
+from amsim.questions.preparation import prepared
+from amsim.report.life_plots import lanes
+
+STORIES = ("saved", "dies", "cured", "relapses")
+_SEARCH_STEP, _SEARCH_LIMIT = 5_000, 2_000_000
+_READERS = {
+    "child": fields.whole(0, 10**12),
+    "draw": fields.whole(0, limits.DRAWS),
+    "story": fields.choice(*STORIES),
+    "sex": fields.choice(*SEXES),
+    "age_months": fields.number(0, 59.99),
+    "wasting": fields.choice(*WASTING),
+    "on": fields.day,
+}
+
+
+class Words(str):
+    """Text that a notebook shows without quotation marks."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def trace(
+    scenario: Scenario,
+    child: int = 0,
+    *,
+    story: str | None = None,
+    sex: str | None = None,
+    age_months: float | None = None,
+    wasting: str | None = None,
+    on: date | str | None = None,
+    draw: int = 0,
+) -> "Life":
+    """The life of one child: the same child, with the same luck, as the one of that number in a run.
+
+    `story` finds the first child from that number on who is "saved" (dies at baseline but not here), "dies", is
+    "cured" by treatment or "relapses". Or set the start with `sex`, `age_months`, `wasting` and the day `on`, by
+    default the run's first; such a child is made up, and is in no run.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("trace needs a scenario. Make one with amsim.load(FILE).")
+    given = {
+        "child": child,
+        "draw": draw,
+        "story": story,
+        "sex": sex,
+        "age_months": age_months,
+        "wasting": wasting,
+        "on": on,
+    }
+    start: dict[str, Any] = {}
+    for name, value in given.items():
+        try:
+            start |= {} if value is None else {name: _READERS[name](value)}
+        except ValueError as error:
+            raise InputError(f"trace: {name} {error}") from None
+    child, draw, story = start.pop("child"), start.pop("draw"), start.pop("story", None)
+    if story and start:
+        raise InputError(
+            "trace: a story is looked for among the run's own children. Give a story or a start, not both."
+        )
+    return Life(scenario, _first_with(story, scenario, child, draw) if story else child, draw, start)
+
+
+def _models(scenario: Scenario, draw: int) -> tuple[Model, Model]:
+    """The baseline's and the scenario's."""
+    if scenario.clinics:
+        raise InputError(f"{scenario.file}: with [clinics] a life depends on other children. Remove it to trace one.")
+    compared, world = prepared(scenario)
+    world = world_of_draw(compared, draw) if draw else world
+    return world.model(compared[0]), world.model(compared[-1])
+
+
+def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
+    models, compiled = _models(scenario, draw), scenario.running(engine="compiled")
+    for start in range(first, first + _SEARCH_LIMIT, _SEARCH_STEP):
+        numbers = np.arange(start, start + _SEARCH_STEP, dtype=np.int64)
+        without, own = (run_children(compiled, model, new_registry(model), numbers) for model in models)
+        fits = (without["died"] > own["died"], own["died"], own["cured_by_treatment"], own["episodes"] > 1)
+        if (found := np.flatnonzero(fits[STORIES.index(story)])).size:
+            return int(numbers[found[0]])
+    raise InputError(
+        f"{scenario.file}: none of {_SEARCH_LIMIT:,} children has the story '{story}'. Try another scenario."
+    )
+
+
+@entry
+def _restart(model: Model, registry: Array, records: Array, now: float, age: float, sex: int, state: int) -> None:
+    """Begin a life at a chosen age and time. A state of -1 leaves the one that it was born in."""
+    child = records[0]
+    child.born = now - age
+    begin_life(model, registry, child, sex)
+    child.now = max(now, child.born + age)
+    cross_boundaries(model, registry, child)
+    if state >= 0:
+        enter_state(model.rules[0], model.calendar[child.period], cell_of(model, registry, child), child, state)
+    refresh(model, child)
+
+
+class Life:
+    """A child's own SimPy process, paused between events. Make one with `amsim.trace`."""
+
+    def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any]) -> None:
+        self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
+        self._model = _models(scenario, draw)[1]
+        self._registry = registry = new_registry(self._model)
+        self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
+        self._record = self._records[0]
+        if start:
+            self._set_start(registry)
+        if not self._record.alive:
+            raise InputError(f"Child {child} is never born, as births in its year are below their peak. Try the next.")
+        self._env = new_environment()
+        self._env.process(live(self._env, next(children_of(self._model, registry, self._records))))
+        self._env.step()  # the process starts, and waits to be born
+        self._env.step()  # it is born, and waits for its first event
+        self._rows: list[dict[str, Any]] = []
+        size = f"born at {self._record.weeks:.0f} weeks weighing {self._record.grams:,.0f} g"
+        begins = ("start", f"was {size}, and starts") if start.get("age_months") else ("birth", f"is {size},")
+        self._note(begins[0], f"{begins[1]} with {condition(self._record)}")
+
+    def _set_start(self, registry: Array) -> None:
+        run, start, own = self.scenario.run, self._start, self._records.copy()[0]
+        if not run.start <= start.get("on", run.start) <= run.end:
+            raise InputError(f"trace: on must be a day from {run.start} to {run.end}.")
+        self._records[:] = blank(1, CHILD)
+        self._record.key = own.key
+        sex = SEXES.index(start["sex"]) if "sex" in start else int(own.sex)
+        state = WASTING.index(start["wasting"]) if "wasting" in start else -1
+        now = time_of(run, start.get("on", run.start))
+        _restart(self._model, registry, self._records, now, start.get("age_months", 0) / 12, sex, state)
+
+    def _note(self, event: str, words: str) -> Words:
+        record = self._record
+        age, day = record.now - record.born, min(day_of(self.scenario.run, record.now), self.scenario.run.end)
+        story = f"{('She', 'He')[record.sex]} {words}."
+        self._rows.append(
+            {"date": pd.Timestamp(day), "age_years": age, "event": event, "description": story, **state_of(record)}
+        )
+        return Words(f"{day}, aged {age_in_words(age)}: {story}")
+
+    @property
+    def alive(self) -> bool:
+        """False once it has died, turned five or reached the end of the run."""
+        return bool(self._record.alive)
+
+    def rates(self) -> pd.DataFrame:
+        """The hazards now competing, each with its chance of coming first and the multipliers that make it up."""
+        return competing(self._model, self._records)
+
+    def step(self) -> str:
+        """Take one event, and say what happened."""
+        if not self.alive:
+            return Words("This life has no more events.")
+        before = self._records.copy()[0]
+        self._env.step()
+        return self._note(*happening(before, self._record))
+
+    def run(self) -> "Life":
+        """Take all the events that are left."""
+        while self.alive:
+            self.step()
+        return self
+
+    def history(self) -> pd.DataFrame:
+        """A row for each event so far, with the state that it left the child in."""
+        return pd.DataFrame(self._rows)
+
+    def under(self, scenario: Scenario) -> "Life":
+        """The same child from the same start in another scenario, such as `scenario.baseline()`."""
+        return Life(scenario, self.child, self._draw, self._start)
+
+    def plot(self, *others: "Life") -> Figure:
+        """The life so far as lanes, above any others."""
+        titles = [f"{each._title()}{' ' * index}" for index, each in enumerate((self, *others))]
+        return lanes({title: each.history() for title, each in zip(titles, (self, *others), strict=True)})
+
+    def _title(self) -> str:
+        born = day_of(self.scenario.run, self._record.born)
+        return f"Child {self.child} under {self.scenario.name}: a {('girl', 'boy')[self._record.sex]} born {born}"
+
+    def __repr__(self) -> str:
+        last = self._rows[-1]
+        now = f"Now with {condition(self._record)}." if self.alive else last["description"]
+        return f"{self._title()}. Aged {age_in_words(last['age_years'])}, after {len(self._rows) - 1} events. {now}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self))}</p>"

@@ -1,0 +1,85 @@
+"""What has been released keeps working. Add to `stored/`, and never change what is there."""
+
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import click
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import amsim
+from amsim.cli.main import commands
+from amsim.inputs.scenarios.settings import all_keys, known_keys
+from amsim.questions.results import Results
+from amsim.questions.trace import Life
+
+STORED = ROOT / "tests" / "stored"
+FORMAT_1 = STORED / "format_1"
+RELEASED = json.loads((STORED / "interface.json").read_text(encoding="utf-8"))
+OWNERS = {"amsim": amsim, "Results": Results, "Life": Life}
+
+
+def arguments_of(function):
+    return [
+        str(each.replace(annotation=each.empty)) + "|" + each.kind.name
+        for each in inspect.signature(function).parameters.values()
+    ]
+
+
+def flags_of(command):
+    return [name for each in command.params for name in (each.opts if isinstance(each, click.Option) else [each.name])]
+
+
+def test_the_public_names_are_few_and_all_there():
+    assert set(RELEASED["names"]) <= set(amsim.__all__) and all(hasattr(amsim, name) for name in amsim.__all__)
+    assert issubclass(amsim.InputError, ValueError) and issubclass(amsim.RunError, RuntimeError)
+
+
+@pytest.mark.parametrize("name", RELEASED["arguments"])
+def test_functions_keep_their_arguments_defaults_and_order(name):
+    owner, member = name.split(".")
+    now, then = arguments_of(getattr(OWNERS[owner], member)), RELEASED["arguments"][name]
+    positional = [each for each in then if each.endswith("POSITIONAL_OR_KEYWORD")]
+    assert now[: len(positional)] == positional and set(then) <= set(now)
+    assert all("=" in each or "*" in each for each in set(now) - set(then)), "a new argument needs a default"
+
+
+def test_commands_keep_their_flags_and_scenarios_their_keys():
+    for name, flags in RELEASED["flags"].items():
+        assert set(flags) <= set(flags_of(commands.commands[name]))
+    assert set(RELEASED["keys"]) <= set(all_keys(known_keys()))
+
+
+def test_a_trace_keeps_its_columns():
+    life = amsim.trace(amsim.load())
+    assert (
+        set(RELEASED["rates"]) <= set(life.rates()) and set(RELEASED["history"]) <= set(life.history()) and life.alive
+    )
+
+
+def test_a_stored_run_opens_whole(cli):
+    folder = Path(shutil.copytree(FORMAT_1 / "run", "run"))
+    results = amsim.read(folder)
+    assert set(results.tables) == {path.stem for path in folder.glob("*.csv")}
+    for name, table in results.tables.items():
+        numbers = pd.read_csv(folder / f"{name}.csv").select_dtypes("number").dropna(axis=1, how="all")
+        pd.testing.assert_frame_equal(table[list(numbers)], numbers)
+    assert set(RELEASED["plots"]) <= set(results.plots)
+    assert cli("report", folder)[0] == cli("validate", folder)[0] == 0
+
+
+def test_a_stored_scenario_and_pack_mean_what_they_did_and_give_the_same_columns():
+    then, now = amsim.read(FORMAT_1 / "run"), amsim.run(amsim.load(FORMAT_1 / "scenario.toml"), workers=1)
+    for before, after in zip(then.manifest["scenarios"], now.manifest["scenarios"], strict=True):
+        for key in set(before) - {"data", "tables"}:
+            assert after[key] == before[key] or (
+                isinstance(before[key], dict) and after[key] | before[key] == after[key]
+            )
+    assert set(then.manifest) <= set(now.manifest) and set(then.summary.measure) <= set(now.summary.measure)
+    for name, table in then.tables.items():
+        assert list(now.tables[name])[: table.shape[1]] == list(table)
+    given = [own.inputs.query("table == 'parameters'").set_index("name").value for own in (then, now)]
+    pd.testing.assert_series_equal(given[1][given[0].index], given[0])
