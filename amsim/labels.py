@@ -13,6 +13,7 @@ AGE_GROUPS = ("early_neonatal", "late_neonatal", "1-5_months", "6-11_months", "1
 NEONATAL_END = 28 / DAYS_PER_YEAR
 SIX_MONTHS = 0.5
 EXIT_AGE = 5.0
+LOW_BIRTH_WEIGHT = 2500.0  # grams, or less
 AGE_EDGES = (0.0, 7 / DAYS_PER_YEAR, NEONATAL_END, SIX_MONTHS, 1.0, 2.0, EXIT_AGE)
 FIRST_POSTNEONATAL = AGE_EDGES.index(NEONATAL_END)
 FIRST_TREATED = AGE_EDGES.index(SIX_MONTHS)
@@ -66,45 +67,57 @@ class Cause(IntEnum):
     OTHER = 5
 
 
-class Effect(IntEnum):
-    """What a relative risk acts on."""
+class Event(IntEnum):
+    """What can happen to a child next. Those before BOUNDARY are competing hazards."""
 
-    INCIDENCE = 0
-    MORTALITY = 1
+    WORSEN = 0
+    RECOVER = 1
+    GIVEN_CURE = 2  # the plain SAM-to-mild arrow of the calibration method `given`
+    ENROL = 3
+    DIARRHEA = 4  # falling ill or getting well, whichever the child can do
+    LRI = 5
+    MEASLES = 6
+    DEATH = 7
+    BOUNDARY = 8  # no chance in it: a birthday, a new month, or a change of coverage
 
 
-class Programme(IntEnum):
+class Care(IntEnum):
+    """The two treatments. They are also the first two programmes of every run."""
+
     MAM_TREATMENT = 0
     SAM_TREATMENT = 1
-    SQLNS = 2
-    IFA = 3
-    MMS = 4
-    BEP = 5
-    BED_NETS = 6
-    BREASTFEEDING_PROMOTION = 7
-    PREVENTIVE_ZINC = 8
-    THERAPEUTIC_ZINC = 9
+
+
+class Pricing(IntEnum):
+    """What a preventive programme's unit cost is for."""
+
+    CHILD_YEAR = 0
+    CHILD = 1
+    BIRTH = 2
+    COURSE = 3
+    DIARRHEA_EPISODE = 4
+    LRI_EPISODE = 5
+    MEASLES_EPISODE = 6
+
+
+class Only(IntEnum):
+    """Whom a preventive programme is for, besides being of its ages."""
+
+    ANYONE = 0
+    LOW_BIRTH_WEIGHT = 1
+    UNDERWEIGHT_MOTHER = 2
+    MALARIOUS = 3
+    AFTER_MAM_CURE = 4
+    AFTER_SAM_CURE = 5
 
 
 WASTING, LEVELS, TREATMENTS, STUNTING = names(Wasting), names(Level), names(Treatment), names(Stunting)
-CAUSES, EFFECTS, PROGRAMMES = names(Cause), names(Effect), names(Programme)
+CAUSES, TREATED, PRICINGS, CONDITIONS = names(Cause), names(Care), names(Pricing), names(Only)[1:]
 INFECTIONS = CAUSES[: Cause.PEM]
-TREATED = PROGRAMMES[: Programme.SQLNS]
 INFECTION_COUNT, CAUSE_COUNT = len(INFECTIONS), len(CAUSES)
-
-# Each programme's name in words, and the unit that its price is for.
-PROGRAMME_WORDS = {
-    "mam_treatment": ("MAM treatment", "enrolment"),
-    "sam_treatment": ("SAM treatment", "enrolment"),
-    "sqlns": ("SQ-LNS", "child_year"),
-    "ifa": ("iron-folate", "birth"),
-    "mms": ("multiple micronutrients", "birth"),
-    "bep": ("balanced energy-protein", "birth"),
-    "bed_nets": ("bed nets", "birth"),
-    "breastfeeding_promotion": ("breastfeeding promotion", "birth"),
-    "preventive_zinc": ("preventive zinc", "child_year"),
-    "therapeutic_zinc": ("therapeutic zinc", "episode"),
-}
+HAZARD_COUNT, FIRST_INFECTION = int(Event.BOUNDARY), int(Event.DIARRHEA)
+FIRST_PREVENTIVE, MOST_PROGRAMMES = len(TREATED), 50
+ACTS_ON = ("incidence", "mortality")  # what a relative risk can multiply
 
 # A child's feeding is a rank, 0 being the safest. What a rank is called depends on the age group.
 _YOUNG, _OLDER = ("exclusive", "predominant", "partial", "none"), ("continued", "discontinued")

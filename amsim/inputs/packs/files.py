@@ -9,6 +9,7 @@ from attrs import evolve
 from amsim.errors import InputError, refuse, suggest
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import read_parameters
+from amsim.inputs.packs.programmes import read_programmes
 from amsim.inputs.tables.births import read_birth_size, read_life_expectancy
 from amsim.inputs.tables.by_age import read_table
 from amsim.inputs.tables.schema import SCHEMAS, TABLE_NAMES
@@ -18,7 +19,7 @@ from amsim.inputs.text import key_of
 
 BUNDLED = Path(__file__).parents[2] / "data"
 DEFAULT_PACK, DEFAULT_PLACE = "ethiopia", "Ethiopia"
-PARTS = (*TABLE_NAMES, "parameters")
+PARTS = (*TABLE_NAMES, "programmes", "parameters")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
@@ -57,7 +58,8 @@ def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) 
     else:
         sheets = {key_of(sheet.name): sheet for sheet in read_sheets(path, notes) if key_of(sheet.name) in PARTS}
     remedy = "Add it (`amsim init` writes a whole pack), or replace single tables under [tables] instead."
-    refuse(path, [f"the pack has no table {part}. {remedy}" for part in PARTS if part not in sheets])
+    missing = [part for part in PARTS if part not in sheets and part != "programmes"]  # definitions can be borrowed
+    refuse(path, [f"the pack has no table {part}. {remedy}" for part in missing])
     return _joined(name, sheets, base, location, notes)
 
 
@@ -75,18 +77,20 @@ def _sheet_for(name: str, path: Path, notes: list[str]) -> Sheet:
     return chosen[0]
 
 
-_VALUE_HEADERS = {"value", "val", "mean", "share_of_births", "draw_0", "draw_1"}
+_VALUE_HEADERS = {"value", "val", "mean", "share_of_births", "draw_0", "draw_1", "priced_by"}
 
 
 def _joined(name: str, sheets: Mapping[str, Sheet], base: Pack | None, location: str | None, notes: list[str]) -> Pack:
     """Every sheet is read even after one fails, so that all the problems are reported together."""
     tables: dict[str, Table] = dict(base.tables) if base else {}
     parameters = base.parameters if base else None
-    failures = []
+    programmes, failures = dict(base.programmes) if base else {}, []
     for part in (part for part in PARTS if part in sheets):
         try:
             if part == "parameters":
-                parameters = read_parameters(sheets[part], parameters, notes)
+                parameters = read_parameters(sheets[part], parameters, programmes, notes)
+            elif part == "programmes":
+                programmes |= read_programmes(sheets[part])
             elif part == "life_expectancy":
                 tables[part] = read_life_expectancy(sheets[part], location)
             elif part == "birth_size":
@@ -98,4 +102,4 @@ def _joined(name: str, sheets: Mapping[str, Sheet], base: Pack | None, location:
     if failures or parameters is None:
         raise InputError("\n".join(failures))
     files = {part: (sheet.source.replace(f"{BUNDLED}", "amsim/data"), sheet.digest) for part, sheet in sheets.items()}
-    return Pack(name, tables, parameters, (base.files if base else {}) | files, tuple(dict.fromkeys(notes)))
+    return Pack(name, tables, parameters, programmes, (base.files if base else {}) | files, tuple(dict.fromkeys(notes)))

@@ -1,17 +1,17 @@
 """Single values: their table, and the range that each may take."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from attrs import evolve
 
 from amsim.errors import refuse, suggest
 from amsim.inputs import limits
 from amsim.inputs.packs.pack import Parameter
+from amsim.inputs.packs.programmes import FIGURES, MULTIPLIERS, parameter_name
 from amsim.inputs.tables.figures import NUMERIC, figure_of, noting, origin_of
 from amsim.inputs.tables.grid import find_grid
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
-from amsim.labels import PROGRAMMES
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "logitnormal")
 SHORTEST_WAIT_DAYS = 0.1
@@ -19,10 +19,12 @@ SHORTEST_WAIT_DAYS = 0.1
 # By how a name ends; the first match holds.
 _RANGES = (
     (("coverage", "efficacy", "_share"), 0.0, 1.0),
+    (("_duration",), 0.02, limits.MULTIPLIER),
+    (tuple(f".effects.{effect}" for effect in MULTIPLIERS), 0.0, limits.MULTIPLIER),
     (("weight",), 0.0, 1.0),
     (("start_age_days",), 0.0, 366.0),
     (("wait_days",), 0.0, 3650.0),
-    (("_days",), 0.5, 3650.0),
+    (("days",), 0.5, 3650.0),
     (("_rr",), 0.0, limits.MULTIPLIER),
     (("_months",), 0.0, 60.0),
     (("correlation",), -0.95, 0.95),
@@ -53,14 +55,20 @@ def default_distribution(name: str) -> str:
     return "normal" if low < 0 else "logitnormal" if high == 1 else "lognormal"
 
 
-def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None, notes: list[str]) -> dict[str, Parameter]:
-    """`known` is the bundled pack's, whose names are the model's; None when reading that pack itself."""
+def read_parameters(
+    sheet: Sheet, known: Mapping[str, Parameter] | None, programmes: Collection[str], notes: list[str]
+) -> dict[str, Parameter]:
+    """`known` is the bundled pack's, whose names are the model's; None when reading that pack itself.
+
+    Any figure of any of the `programmes` may be given too.
+    """
     columns = {name: name for name in ("name", *NUMERIC, "distribution", "unit", "basis", "source", "year")}
     grid = find_grid(sheet, columns | {"parameter": "name"}, ("name", "value"), NUMERIC)
     if "year" in grid.columns or grid.draws:
         refuse(grid.source, ["parameters hold for all years and take intervals. Remove the year or draw columns."])
     style = grid.number_style(NUMERIC)
     names = {key_of(name): name for name in known or [grid.cell(row, "name") for _, row in grid.rows]}
+    names |= {key_of(f"{name}.{figure}"): parameter_name(name, figure) for name in programmes for figure in FIGURES}
     parameters: dict[str, Parameter] = {}
     named = set()
     for line, row in grid.rows:
@@ -72,19 +80,40 @@ def read_parameters(sheet: Sheet, known: Mapping[str, Parameter] | None, notes: 
             named.add(name)
             value, lower, upper = figure_of(grid, style, row).tolist()
             distribution = key_of(grid.cell(row, "distribution")).replace("_", "") or default_distribution(name)
-            unit = known[name].unit if known else grid.cell(row, "unit")
+            unit = known[name].unit if known and name in known else grid.cell(row, "unit")
             parameter = checked(name, Parameter(value, lower, upper, distribution, unit, *origin_of(grid, row)))
             if parameters.setdefault(name, parameter) != parameter:
                 raise ValueError(f"an earlier row gives {name} another value. Keep one")
-    # A pack may be older than a programme. One that it never mentions, and that covers nobody today, is borrowed.
-    for name in (name for name in PROGRAMMES if not any(own.startswith(f"{name}.") for own in named)):
-        if known and known[f"{name}.coverage"].value == 0:
-            parameters |= {key: given for key, given in known.items() if key.startswith(f"{name}.")}
-            notes.append(f"{grid.source} has no rows for {name}, so the bundled pack's are used.")
-    named |= set(parameters)
-    grid.problems.extend(f"there is no row for {name}. Add one." for name in names.values() if name not in named)
+    if known:
+        parameters |= _borrowed(grid.source, named, known, programmes, notes)
+        missing = [name for name in known if name not in {*named, *parameters}]
+        grid.problems.extend(f"there is no row for {name}. Add one." for name in missing)
     refuse(grid.source, grid.problems)
     return parameters
+
+
+def _borrowed(
+    source: str, named: set[str], known: Mapping[str, Parameter], programmes: Collection[str], notes: list[str]
+) -> dict[str, Parameter]:
+    """A pack may be older than a programme, or than the rows for a programme's ages."""
+    borrowed = {name: it for name, it in known.items() if name.endswith("_months") and name not in named}
+    for programme in programmes:
+        its = {name: it for name, it in known.items() if name.startswith(f"{programme}.")}
+        # One that covers anybody today is already in the pack's averages, so its figures must be the pack's own.
+        if its and not named & set(its) and its[f"{programme}.coverage"].value == 0:
+            borrowed |= its
+            notes.append(f"{source} has no rows for {programme}, so the bundled pack's are used.")
+    return borrowed
+
+
+def unset(value: float) -> Parameter:
+    return Parameter(value, value, value, "fixed", "", "assumed", "not given")
+
+
+def with_usual_figures(parameters: Mapping[str, Parameter], programmes: Collection[str]) -> dict[str, Parameter]:
+    """Every programme has a coverage and a price, if only of 0."""
+    names = [(f"{name}.{figure}", FIGURES[figure]) for name in programmes for figure in ("coverage", "unit_cost")]
+    return {**parameters, **{name: unset(usual) for name, usual in names if name not in parameters}}
 
 
 def checked(name: str, parameter: Parameter) -> Parameter:
