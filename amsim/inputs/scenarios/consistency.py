@@ -6,12 +6,13 @@ from typing import Any
 import attrs
 
 from amsim.inputs import limits
+from amsim.inputs.scenarios.definitions import definition_problems
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario
 from amsim.labels import DAYS_PER_YEAR, TREATED
 
 
 def contradictions(scenario: Scenario) -> Iterator[str]:
-    run, survey, parameters = scenario.run, scenario.survey, scenario.pack.parameters
+    run, survey = scenario.run, scenario.survey
     spans: dict[str, Any] = {"run": run, "scale_up": scenario.scale_up}
     for name, span in (spans | {f"shocks.{name}": shock for name, shock in scenario.shocks.items()}).items():
         if span.end < span.start:
@@ -27,8 +28,7 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     for name, targets in scenario.interventions.items():
         if targets.coverage is None and targets.efficacy is None:
             yield f"interventions.{name} has no target. Give it a coverage."
-    if parameters["sqlns.from_months"].value >= parameters["sqlns.until_months"].value:
-        yield "parameters.sqlns.until_months must be above from_months. Raise it."
+    yield from definition_problems(scenario.pack)
     if survey.wasting_prevalence and survey.sam_prevalence and survey.sam_prevalence >= survey.wasting_prevalence:
         yield "survey.sam_prevalence must be below survey.wasting_prevalence, which includes severe wasting."
     for name, multipliers in attrs.asdict(scenario.seasons).items():

@@ -6,9 +6,10 @@ import numpy as np
 
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.parameters import unset
 from amsim.inputs.plausible import plausible_range
+from amsim.inputs.scenarios.layers import OVERRIDES, Layer
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.inputs.scenarios.settings import OVERRIDES, Layer
 from amsim.inputs.tables.table import Table
 from amsim.inputs.text import key_of
 from amsim.labels import AGE_GROUPS, SEXES
@@ -19,6 +20,9 @@ def doubts(scenario: Scenario, layer: Layer) -> Iterator[str]:
     yield from _pack_figures(scenario.pack)
     yield from _scale_up(scenario, layer)
     yield from _location(scenario, layer)
+    for name in scenario.interventions:
+        if scenario.pack.parameters[f"{name}.unit_cost"] == unset(0):
+            yield f"{scenario.file}: programmes.{name} has no unit_cost, so it is counted as free. Give its price."
 
 
 def _figures(layer: Layer) -> Iterator[str]:
@@ -37,7 +41,7 @@ def _pack_figures(pack: Pack) -> Iterator[str]:
     """Those that are not the bundled pack's."""
     bundled = default_pack()
     for name, given in pack.parameters.items():
-        own = name not in pack.replaced and given.value != bundled.parameters[name].value
+        own = name not in pack.replaced and given.value != bundled.parameters.get(name, unset(0)).value
         if own and (doubt := plausible_range(f"parameters.{name}").doubt(given.value)):
             yield f"{pack.files['parameters'][0]}: {name} {doubt}"
     for name, table in pack.tables.items():

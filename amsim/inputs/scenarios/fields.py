@@ -93,6 +93,16 @@ def text(value: Any) -> str:
     return value.strip()
 
 
+def name(value: Any) -> str:
+    """Of a programme, in any case or spacing."""
+    return key_of(text(value))
+
+
+def or_nothing(read: Reader) -> Reader:
+    """An empty text takes back what a pack or an earlier file said."""
+    return lambda value: "" if value == "" else read(value)
+
+
 def choice(*options: str) -> Reader:
     def read(value: Any) -> str:
         found = [option for option in options if isinstance(value, str) and key_of(option) == key_of(value)]

@@ -11,26 +11,26 @@ from attrs import evolve
 
 from amsim.errors import InputError, refuse
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack
-from amsim.inputs.packs.pack import Pack
-from amsim.inputs.packs.parameters import checked, default_distribution
 from amsim.inputs.scenarios.consistency import contradictions
+from amsim.inputs.scenarios.definitions import with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
+from amsim.inputs.scenarios.keys import SECTIONS
+from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
 from amsim.inputs.scenarios.place import place_of
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario, Shock
-from amsim.inputs.scenarios.settings import OVERRIDES, SECTIONS, Layer, read_file, read_layer
 from amsim.inputs.scenarios.survey import without_zeros
 
 
 def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None, **run: Any) -> Scenario:
     """Read and check a scenario file; with no file, every key has its default.
 
-    `set` overrides any key, dotted or nested, as in {"interventions.sqlns.coverage": 0.5}. Other keywords override
-    keys of [run], as in children=20_000.
+    `set` overrides any key, dotted or nested, as in {"interventions.sam_treatment.coverage": 0.5}. Other keywords
+    override keys of [run], as in children=20_000.
     """
     notes: list[str] = []
     layer = read_file(Path(path), notes) if path is not None else {}
     for overrides in (set or {}, {"run": {name: value for name, value in run.items() if value is not None}}):
-        layer |= read_layer(overrides, OVERRIDES, Path())
+        layer = overlaid(layer, read_layer(overrides, OVERRIDES, Path()))
     if ("extends",) in layer:
         raise InputError(f"{OVERRIDES}: extends can be set only in a file.")
     scenario = _build(layer, Path(path) if path is not None else None, notes)
@@ -63,7 +63,7 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     scenario = Scenario(
         name=settings.get("name", stem if interventions else BASELINE),
         file=file,
-        pack=_with_parameters(evolve(pack, notes=(*notes, *pack.notes)), layer),
+        pack=with_own_figures(evolve(pack, notes=(*notes, *pack.notes)), layer),
         settings=settings,
         interventions=interventions,
         shocks={name: Shock(**keys) for name, keys in shocks.items()},
@@ -75,25 +75,6 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     return evolve(scenario, warnings=tuple(doubts(scenario, layer)))
 
 
-def _with_parameters(pack: Pack, layer: Layer) -> Pack:
-    parameters = dict(pack.parameters)
-    for key, (given, source) in layer.items():
-        if key[0] == "parameters":
-            name = ".".join(key[1:])
-            figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
-            changes: dict[str, Any] = {
-                "distribution": default_distribution(name),
-                "basis": "supplied",
-                "source": Path(source).name,
-            }
-            try:
-                parameters[name] = checked(name, evolve(parameters[name], **figures, **changes))
-            except ValueError as error:
-                raise InputError(f"{source}: parameters.{error}.") from None
-    replaced = {name: own for name, own in pack.parameters.items() if parameters[name] is not own}
-    return evolve(pack, parameters=parameters, replaced=replaced)
-
-
 def resolved(scenario: Scenario) -> dict[str, Any]:
     """The scenario as a file would give it with nothing inherited, for the manifest."""
 
@@ -102,7 +83,7 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
 
     given: dict[str, Any] = {
         key: scenario.settings[key]
-        for key in ("location", "tables", "parameters", "groups")
+        for key in ("location", "tables", "parameters", "programmes", "groups")
         if key in scenario.settings
     }
     return {

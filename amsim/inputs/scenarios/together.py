@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
+from attrs import evolve
 
-from amsim.errors import InputError
+from amsim.errors import InputError, refuse
+from amsim.inputs.scenarios.definitions import definition_problems
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario
 
 _SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability", "clinics", "economics")
@@ -21,7 +23,28 @@ def world_of(scenario: Scenario) -> dict[str, Any]:
         else:
             world[name] = section and {key: attrs.asdict(shock) for key, shock in section.items()}
     world |= {f"tables.{name}": digest for name, (_, digest) in scenario.pack.files.items()}
+    world |= {f"programmes.{name}": attrs.astuple(it) for name, it in scenario.pack.programmes.items()}
     return world | {f"parameters.{name}": attrs.astuple(it)[:4] for name, it in scenario.pack.parameters.items()}
+
+
+def _with_all_programmes(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """A programme that one file defines exists in the others' world too, at today's coverage."""
+    homes = {name: each.pack for each in reversed(scenarios) for name in each.pack.programmes}
+    order = dict.fromkeys(name for each in scenarios for name in each.pack.programmes)
+    completed = []
+    for scenario in scenarios:
+        pack = scenario.pack
+        programmes = {name: pack.programmes.get(name, homes[name].programmes[name]) for name in order}
+        lacking = {
+            key: parameter
+            for name in order
+            for key, parameter in homes[name].parameters.items()
+            if name not in pack.programmes and key.startswith(f"{name}.")
+        }
+        pack = evolve(pack, programmes=programmes, parameters=pack.parameters | lacking)
+        refuse(scenario.file, list(definition_problems(pack)))
+        completed.append(evolve(scenario, pack=pack))
+    return completed
 
 
 def with_baseline(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
@@ -29,6 +52,7 @@ def with_baseline(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, .
     given = [scenarios] if isinstance(scenarios, Scenario) else scenarios
     if not isinstance(given, Sequence) or not given or not all(isinstance(each, Scenario) for each in given):
         raise InputError("A run needs a scenario, or a list of them. Make each with amsim.load(FILE).")
+    given = _with_all_programmes(given)
     first, world = given[0], world_of(given[0])
     compared = {BASELINE: first.baseline()}
     for scenario in given:

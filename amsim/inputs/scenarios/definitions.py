@@ -1,0 +1,114 @@
+"""A scenario's [programmes] and [parameters], laid over its pack, and the checks on what results."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+from attrs import evolve
+
+from amsim.errors import InputError, refuse, suggest
+from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.parameters import checked, default_distribution, unset, with_usual_figures
+from amsim.inputs.packs.programmes import (
+    MULTIPLIERS,
+    Definition,
+    checked_name,
+    figures_of,
+    included_by,
+    new_definition,
+    parameter_name,
+)
+from amsim.inputs.scenarios.layers import Layer
+from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES
+
+_WORDS = attrs.fields_dict(Definition)
+
+
+def with_own_figures(pack: Pack, layer: Layer) -> Pack:
+    programmes = dict(pack.programmes)
+    for key, (given, source) in layer.items():
+        if key[0] == "programmes":
+            try:
+                name = checked_name(key[1])
+            except ValueError as error:
+                raise InputError(f"{source}: programmes.{key[1]}: {error}.") from None
+            words = {key[2]: given} if key[2] in _WORDS else {}
+            programmes[name] = evolve(programmes.get(name, new_definition(name)), **words)
+    _require_known_names(evolve(pack, programmes=programmes), layer)
+
+    before = with_usual_figures(pack.parameters, programmes)
+    parameters = dict(before)
+    for key, (given, source) in layer.items():
+        if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
+            name = parameter_name(key[1], ".".join(key[2:]))
+            figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
+            changes: dict[str, Any] = {
+                "distribution": default_distribution(name),
+                "basis": "supplied",
+                "source": Path(source).name,
+            }
+            try:
+                parameters[name] = checked(name, evolve(parameters.get(name, unset(0)), **figures, **changes))
+            except ValueError as error:
+                raise InputError(f"{source}: {key[0]}.{error}.") from None
+    replaced = {name: own for name, own in before.items() if parameters[name] is not own}
+    replaced |= {name: own for name, own in parameters.items() if name not in before}
+    return evolve(pack, programmes=programmes, parameters=parameters, replaced=replaced)
+
+
+def _require_known_names(pack: Pack, layer: Layer) -> None:
+    subjects = dict.fromkeys([*(name.partition(".")[0] for name in pack.parameters), *pack.programmes])
+    problems: dict[str, list[str]] = {}
+    for key, (given, source) in layer.items():
+        known = subjects if key[0] == "parameters" else pack.programme_names
+        for name in {"groups": given, "interventions": key[1:2], "parameters": key[1:2]}.get(key[0], ()):
+            if name not in known:
+                problems.setdefault(source, []).append(
+                    f"{'.'.join(key[:2])}: '{name}' is not a programme. {suggest(name, known)} "
+                    f"To define a new one, add [programmes.{name}]."
+                )
+    for source, own in problems.items():
+        refuse(source, own)
+
+
+def definition_problems(pack: Pack) -> Iterator[str]:
+    if len(pack.programme_names) > MOST_PROGRAMMES:
+        most = MOST_PROGRAMMES - FIRST_PREVENTIVE
+        yield f"there are {len(pack.programmes)} preventive programmes, bundled ones included. Keep it to {most}."
+    for name in pack.programmes:
+        yield from (f"programmes.{name}{problem}" for problem in _problems_of(name, pack))
+
+
+def _problems_of(name: str, pack: Pack) -> Iterator[str]:
+    own, included = pack.programmes[name], list(included_by(name, pack.programmes))
+    values = {key: parameter.value for key, parameter in pack.parameters.items()}
+    figures, after_cure = figures_of(name, values), own.only.startswith("after_")
+    if own.includes and not included:
+        yield f".includes is '{own.includes}', which is not defined. {suggest(own.includes, pack.programmes)}"
+    elif name in included:
+        yield ".includes leads back to itself. Remove one includes of the loop."
+    elif included and (other := pack.programmes[own.includes].priced_by) != own.priced_by:
+        yield f' replaces the price of {own.includes}, so it must be priced alike. Set priced_by = "{other}".'
+    if figures["from_months"] >= figures["until_months"]:
+        yield ".until_months must be above from_months. Raise it."
+    if after_cure != (figures["days"] > 0):
+        yield '.days, how long it lasts, goes with only = "after_sam_cure" or "after_mam_cure". Give both, or neither.'
+    if after_cure and own.priced_by == "birth":
+        yield ' follows a cure, so it cannot be priced by the birth. Set priced_by = "course".'
+
+    def has_effect(effect: str) -> bool:
+        return any(parameter_name(each, f"effects.{effect}") in values for each in (name, *included))
+
+    if has_effect("grams") and (figures["from_months"] or after_cure or own.only == "low_birth_weight"):
+        yield (
+            " adds grams at birth, so it cannot start later, or depend on the weight or on a cure. "
+            "Make the grams a programme of their own."
+        )
+    acts_later = any(map(has_effect, MULTIPLIERS))
+    if own.only not in ("", "malarious") and acts_later and pack.parameters[f"{name}.coverage"].upper > 0:
+        yield (
+            f".coverage must be 0 today, because it is only for {own.only}. Those children's risks are not the average "
+            "child's, so what it does today cannot be taken out of the averages in the data. Set it to 0, and make the "
+            "intervention's coverage the share that is to be added."
+        )
