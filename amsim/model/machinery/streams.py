@@ -3,6 +3,7 @@
 Nothing depends on the order of calls, so a child is the same child in every scenario, engine and worker.
 """
 
+import hashlib
 import math
 from enum import IntEnum
 from typing import Any
@@ -10,8 +11,22 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from amsim.labels import FIRST_INFECTION, HAZARD_COUNT, WASTING, Array
 from amsim.model.machinery.jit import rule
-from amsim.model.records import CLOCK_COUNT, STREAM_COUNT, Record
+from amsim.model.machinery.records import Category, Counts, Floats, Key, Record, per
+
+CLOCK_COUNT = HAZARD_COUNT + len(WASTING) * FIRST_INFECTION  # the wasting hazards have a clock for each state
+STREAM_COUNT = CLOCK_COUNT + 8
+
+
+class Luck(Record):
+    """All that is random about one child."""
+
+    key: Key
+    clock: Floats = per(CLOCK_COUNT)  # the cumulative hazard left before each event; see `clocks`
+    next_diarrhea_clock: float
+    used: Counts = per(STREAM_COUNT)  # how many numbers each stream has given
+    state: Category  # the wasting state whose clocks are running
 
 
 class Stream(IntEnum):
@@ -37,7 +52,7 @@ class Trait(IntEnum):
     WASTING = STREAM_COUNT + 9
     VULNERABILITY = STREAM_COUNT + 10
     CAUSE_OF_DEATH = STREAM_COUNT + 11
-    PROGRAMME = STREAM_COUNT + 12  # one for each programme, so this stays last
+    PROGRAMME = STREAM_COUNT + 12  # followed by those of `numbered_stream`, so this stays last
 
 
 @rule
@@ -54,6 +69,15 @@ def child_key(seed: int, draw: int, number: int) -> Any:
     return mix(mix(mix(seed, 0), draw), number)
 
 
+def numbered_stream(number: int) -> int:
+    return Trait.PROGRAMME + number
+
+
+def named_stream(name: str) -> int:
+    """A trait that depends on its name alone, and so not on which other programmes there are."""
+    return (1 + int.from_bytes(hashlib.blake2b(name.encode(), digest_size=6).digest()) << 8) + Trait.PROGRAMME
+
+
 @rule
 def uniform(key: Any, purpose: int, count: int) -> float:
     """Strictly between 0 and 1."""
@@ -62,23 +86,25 @@ def uniform(key: Any, purpose: int, count: int) -> float:
 
 
 @rule
-def trait(child: Record, purpose: int) -> float:
-    return uniform(child.key, purpose, 0)
+def trait(luck: Luck, purpose: int) -> float:
+    """A uniform random number that is this child's for life."""
+    return uniform(luck.key, purpose, 0)
 
 
 @rule
-def next_uniform(child: Record, stream: int) -> float:
-    child.used[stream + 0] += 1
-    return uniform(child.key, stream, child.used[stream + 0])
+def next_uniform(luck: Luck, stream: int) -> float:
+    """A fresh uniform random number."""
+    luck.used[stream + 0] += 1
+    return uniform(luck.key, stream, luck.used[stream + 0])
 
 
 @rule
-def correlated_quantile(child: Record, purpose: int, other: float, correlation: float) -> float:
+def correlated_quantile(luck: Luck, purpose: int, other: float, correlation: float) -> float:
     """A standard normal trait with this correlation to another."""
-    return correlation * other + math.sqrt(1 - correlation**2) * ndtri(trait(child, purpose))
+    return correlation * other + math.sqrt(1 - correlation**2) * ndtri(trait(luck, purpose))
 
 
 @rule
-def category(percentile: float, cuts: Any) -> int:
+def category(percentile: float, cutoffs: Array | tuple[float, float, float]) -> int:
     """Which of four ordered categories a percentile falls in, given three cut-offs; the lowest is the worst, 3."""
-    return int(percentile < cuts[0]) + int(percentile < cuts[1]) + int(percentile < cuts[2])
+    return int(percentile < cutoffs[0]) + int(percentile < cutoffs[1]) + int(percentile < cutoffs[2])

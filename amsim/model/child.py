@@ -1,0 +1,88 @@
+"""What is known about one child."""
+
+from amsim.labels import CAUSES, FIRST_POSTNEONATAL, HAZARD_COUNT, INFECTIONS, MOST_PROGRAMMES, Care, Only, Wasting
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.records import Category, Count, Flags, Floats, Record, per
+from amsim.model.machinery.sets import ProgrammeSet
+from amsim.model.machinery.streams import Luck
+from amsim.model.parameters import Effects, LifeLine
+
+
+class Child(Record):
+    # Its state now
+    alive: bool  # false once it has left the model: by death, by turning five, or because the run is over
+    died: bool
+    cause_of_death: Category  # a Cause
+    wasting: Category  # a Wasting: none, mild, MAM or SAM
+    level: Category  # a Level: the same, but with MAM split into better and worse
+    treatment: Category  # a Treatment: where it stands with care for this spell of MAM or SAM
+    ill: Flags = per(INFECTIONS)
+    stunting: Category  # a Stunting
+    feeding: Category  # breastfeeding, from 0 (the safest) to 3; FEEDING_BY_AGE has the names
+
+    # Its age, and its place in the calendar
+    now: float
+    born: float
+    age_limits_passed: Count
+    age_limit: float  # the last one passed. Rules ask "is it six months old?" of this, which rounding cannot blur
+    age_group: Category  # a place in AGE_GROUPS
+    period: Count  # a place in Model.calendar
+    life_expectancy: LifeLine
+
+    # What comes next
+    next_event: Category  # an Event
+    boundary: float  # when the next Event.BOUNDARY falls, if nothing happens sooner
+    rates_change: float  # when a season, a shock or a trend next changes the rates around it
+    access_changes: float  # when the scale-up will give or take its access to treatment; infinite if never
+    cover_changes: float  # when its preventive programmes may next change
+
+    # Its hazards now, which follow from all the rest
+    hazard: Floats = per(HAZARD_COUNT)  # of each Event
+    death_rate: Floats = per(CAUSES)  # these sum to the hazard of Event.DEATH
+    onset: float  # the hazard of worsening, were it free of infection
+    feedback: Floats = per(INFECTIONS)  # what each infection multiplies `onset` by, while ill
+    incidence: Floats = per(INFECTIONS)  # the hazard of falling ill, while well
+    mortality_while_ill: Floats = per(INFECTIONS)
+    mortality_while_well: Floats = per(INFECTIONS)  # 0 except in newborns
+    recovery_in_episode: Floats = per(INFECTIONS)  # `effects.recovery` as it was when this illness began
+
+    # Traits fixed at birth
+    luck: Luck
+    sex: Category  # a place in SEXES
+    weeks: float  # of gestation
+    grams: float  # its birth weight
+    grams_gained: float  # the part of that which is due to a change from today's programmes
+    birth_size_rr: Floats = per(FIRST_POSTNEONATAL)  # its relative risk of death in each neonatal age group
+    onset_rr: float  # its relative risk of worsening, from low birth weight and vulnerability
+    stunting_percentile: float  # low is short
+    stunting_quantile: float  # the same on the standard normal scale
+    feeding_percentile: float  # low is least breastfed
+
+    # Preventive programmes
+    eligible: ProgrammeSet  # it is of their age, and meets their condition
+    given: ProgrammeSet  # given once, at birth or since, and so not lost if coverage falls
+    covered: ProgrammeSet  # their effects act on it now
+    paid_for: ProgrammeSet  # `covered`, less those that another of them includes
+    charged: ProgrammeSet  # their price by the child or by the course has been counted
+    ever_covered: ProgrammeSet
+    effects: Effects  # of all its programmes together
+    qualified_on: Floats = per(Only)  # when it last met each condition; minus infinity if never
+
+    # Its place in the line for each programme, treatments included
+    reached_today: ProgrammeSet  # today's coverage is above its percentile
+    switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
+
+    # Kept for the registry, and acting on nothing
+    height_score: float  # its height-for-age z-score
+    years_uncounted: float  # since its time in programmes was last counted
+    had_access: bool  # to treatment, at some time in this spell
+    episodes: Count  # of acute malnutrition, so far
+    episode_start: float
+    cured_at: float
+    cured_by_treatment: bool
+
+
+@rule
+def care_of(child: Child) -> int:
+    """The treatment that goes with its state, if it is in MAM or SAM."""
+    return Care.SAM_TREATMENT.value if child.wasting == Wasting.SAM else Care.MAM_TREATMENT.value

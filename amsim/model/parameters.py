@@ -1,0 +1,180 @@
+"""What is known about a child's world. `calibration` fills these in from the inputs, and no life changes them."""
+
+from typing import NamedTuple
+
+from amsim.labels import (
+    CAUSES,
+    FEEDING_RANKS,
+    FIRST_POSTNEONATAL,
+    INFECTION_COUNT,
+    INFECTIONS,
+    MOST_PROGRAMMES,
+    Care,
+    Cause,
+    Level,
+    Only,
+    Pricing,
+    Stunting,
+    Wasting,
+)
+from amsim.model.machinery.records import Category, Floats, Integers, Key, Record, Records, per
+from amsim.model.machinery.sets import ProgrammeSet
+
+MOST_AGE_LIMITS = 32 + 2 * MOST_PROGRAMMES
+MOST_BIRTH_CELLS, MOST_BIRTH_KNOTS = 128, 64
+
+
+class Ramp(Record):
+    """A share that the scale-up moves in a straight line."""
+
+    today: float
+    target: float
+
+
+class Effects(Record):
+    """What preventive programmes multiply. 1 is no effect."""
+
+    onset: Floats = per(Wasting)  # the rate of worsening out of each state
+    incidence: Floats = per(INFECTIONS)
+    recovery: Floats = per(INFECTIONS)  # the rate of getting well, so 2 halves an episode
+    mortality: Floats = per(CAUSES)
+    non_exclusive_feeding: float  # the share not exclusively breastfed, under 6 months
+    discontinued_feeding: float  # the share no longer breastfed, at 6-23 months
+    moderate_stunting: float  # its prevalence
+    severe_stunting: float
+
+
+class Programme(Record):
+    """A treatment has only the first two fields."""
+
+    coverage: Ramp
+    unit_cost: float
+    stream: int  # the random number that gives a child its percentile; shared with the programme that it includes
+    from_age: float
+    until_age: float
+    only: Category  # an Only
+    years_eligible: float  # after meeting that condition; longer than childhood unless the condition is a cure
+    includes: ProgrammeSet  # directly, or through another
+    effects: Effects
+    grams: float  # added to birth weight
+    share_of_year: float  # under 1 if the scale-up runs in some months only
+
+
+class Protocol(Record):
+    """How one of the two treatments goes."""
+
+    enrol_rate: float  # for a child with access; infinite if there is no wait
+    efficacy: Ramp  # the share of those enrolled who respond
+    recovery_rate: float  # of responders
+
+
+class Constants(Record):
+    """What holds for every child at every time."""
+
+    seed: Key
+    draw: Key
+    end: float  # of the run
+    age_limits: Floats = per(MOST_AGE_LIMITS)  # every age at which some rule changes, in order
+
+    wasting_start_age: float  # until then a child stays in the state of its birth
+    worse_mam_share: float
+    feedback: Floats = per(INFECTIONS, Wasting)  # what an infection multiplies worsening out of each state by
+    disability: Floats = per(Wasting, 2**INFECTION_COUNT, Cause.PEM + 1)  # see `registry.disability`
+
+    low_weight_onset_rr: float
+    vulnerability_spread: float  # the standard deviation of the log of a child's own risk of worsening
+    vulnerability_correlation: float  # of that log with being short
+    stunting_correlation: float  # of height with birth weight, on the normal scale
+    stunting_fall_per_gram: float  # in the prevalence of stunting, for a gram gained at birth
+    underweight_quantile: float  # the share of mothers who are underweight, on the normal scale
+    malarious_share: float  # of births
+
+    scale_up_start: float
+    scale_up_end: float
+    protocols: Records[Protocol] = per(Care)
+    targeted: bool  # whether added MAM treatment goes only to the young and the worse
+    clinics_start: float  # from when clinics have limited places and food; infinite if never
+
+    preventive: ProgrammeSet  # all the programmes but the two treatments
+    adding_grams: ProgrammeSet  # those that add birth weight, themselves or by one that they include
+    multiplying: ProgrammeSet  # likewise, those with any other effect
+    after_birth: ProgrammeSet  # those that still act or cost after the day of birth
+    priced_by: Integers = per(Pricing)  # the set of those priced each way
+    only_for: Integers = per(Only)  # the set of those with each condition
+    programmes: Records[Programme] = per(MOST_PROGRAMMES)
+
+
+class Period(Record):
+    """A stretch of the calendar, usually a year or a month, in which nothing changes."""
+
+    end: float
+    rates_change: float  # the start of the next period that differs in more than where it is counted
+    programmes_change: float  # the start of the next one with another `scaling_up`
+    slot: int  # its row of the registry, or -1 before the run's first day
+    year: int  # its place in Model.rates
+    onset: float  # what seasons and shocks multiply worsening by
+    incidence: Floats = per(INFECTIONS)  # and each infection
+    scaling_up: ProgrammeSet  # the others are at today's coverage: out of their months, or after `scale_up.until`
+
+
+class RelativeRisks(Record):
+    wasting: Floats = per(Level, INFECTIONS)
+    stunting: Floats = per(Stunting, INFECTIONS)
+    feeding: Floats = per(FEEDING_RANKS, INFECTIONS)
+
+
+class Rates(Record):
+    """Of one year, sex and age group, for a child with no risk factor and no programme."""
+
+    onset: Floats = per(Wasting)  # worsening out of each state
+    recovery: Floats = per(Wasting)  # out of each state to the one above, untreated
+    given_cure: float  # see Event.GIVEN_CURE
+    incidence: Floats = per(INFECTIONS)  # while well
+    infection_recovery: Floats = per(INFECTIONS)
+    mortality: Floats = per(CAUSES)  # an infection's is while ill, and PEM's while in MAM or SAM
+    incidence_rr: RelativeRisks
+    mortality_rr: RelativeRisks
+    stunting_cutoffs: Floats = per(3)  # the percentiles below which a child is severely, moderately, mildly stunted
+    stunting_quantiles: Floats = per(3)  # the same on the normal scale
+    feeding_cutoffs: Floats = per(FEEDING_RANKS - 1)  # likewise, from the least breastfed
+
+
+class SizeCell(Record):
+    """A cell of the table of gestation by birth weight."""
+
+    weeks_start: float
+    weeks_end: float
+    grams_start: float
+    grams_end: float
+
+
+class Births(Record):
+    """Of one year and sex. Knots that are not in use are infinite."""
+
+    share: float  # these births, over those of both sexes in the year with the most
+    cells: Records[SizeCell] = per(MOST_BIRTH_CELLS)
+    cell_cutoffs: Floats = per(MOST_BIRTH_CELLS)  # cumulative shares of births
+    rank_grams: Floats = per(MOST_BIRTH_KNOTS)
+    rank: Floats = per(MOST_BIRTH_KNOTS)  # the share of babies lighter than each of `rank_grams`
+    mother_correlation: float  # of her body mass with her baby's weight, on the normal scale
+    wasting_cutoffs: Floats = per(2, 3)  # cumulative shares from SAM: of heavier babies, and of low-weight ones
+    risk_weeks: Floats = per(MOST_BIRTH_KNOTS)
+    risk_grams: Floats = per(MOST_BIRTH_KNOTS)
+    log_rr: Floats = per(MOST_BIRTH_KNOTS, MOST_BIRTH_KNOTS, FIRST_POSTNEONATAL)  # at those, by neonatal age group
+
+
+class LifeLine(Record):
+    """Life expectancy between two age limits: intercept + slope x age."""
+
+    intercept: float
+    slope: float
+
+
+class Model(NamedTuple):
+    """Everything a life depends on, for one scenario and one draw."""
+
+    constants: Records[Constants]  # just one, since compiled code takes arrays faster than single records
+    calendar: Records[Period]  # in order
+    rates: Records[Rates]  # by year, sex and age group
+    births: Records[Births]  # by year and sex
+    life_lines: Records[LifeLine]  # by year, sex and age limit
