@@ -4,22 +4,21 @@ A share "within so long" counts only starts that the window and the fifth birthd
 """
 
 from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Treatment, Wasting
+from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
-from amsim.model.records import Record
-
-RECOVERY_DAYS = (30, 60, 90, 180)
-RELAPSE_MONTHS = (6, 12)
-MOST_EPISODES = 6  # the last count is "this many or more"
+from amsim.model.parameters import Constants
+from amsim.model.registry.cell import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS, Cell
 
 
 @rule
-def _followed(rules: Record, child: Record, since: float, years: float) -> bool:
-    return since >= 0 and since + years <= min(rules.end, child.born + EXIT_AGE)
+def _followed(constants: Constants, child: Child, since: float, years: float) -> bool:
+    return since >= 0 and since + years <= min(constants.end, child.born + EXIT_AGE)
 
 
 @rule
-def record_episode_change(rules: Record, cell: Record, child: Record, state: int) -> None:
-    """Note the start or the cure of an episode, if the move to `state` is one."""
+def record_move(constants: Constants, cell: Cell, child: Child, state: int) -> None:
+    """Count the move to `state`, and the start or the cure of an episode if it is one."""
+    cell.moves[child.wasting, state] += 1
     starts = state == Wasting.MAM and child.wasting == Wasting.MILD
     if not starts and not (state == Wasting.MILD and child.wasting >= Wasting.MAM):
         return
@@ -32,17 +31,17 @@ def record_episode_change(rules: Record, cell: Record, child: Record, state: int
 
     for index, days in enumerate(RECOVERY_DAYS):
         years = days / DAYS_PER_YEAR
-        if _followed(rules, child, child.episode_start, years):
+        if _followed(constants, child, child.episode_start, years):
             cell.episodes_followed[index] += starts
             cell.episodes_cured[index] += not starts and child.now - child.episode_start <= years
     treated = int(child.cured_by_treatment)
     for index, months in enumerate(RELAPSE_MONTHS):
-        if _followed(rules, child, child.cured_at, months / 12):
+        if _followed(constants, child, child.cured_at, months / 12):
             cell.cures_followed[treated, index] += not starts
             cell.relapses[treated, index] += starts and child.now - child.cured_at <= months / 12
 
 
 @rule
-def record_fifth_birthday(cell: Record, child: Record) -> None:
+def record_fifth_birthday(cell: Cell, child: Child) -> None:
     cell.leavers[min(child.episodes, MOST_EPISODES)] += 1
     cell.leavers_episodes += child.episodes
