@@ -8,10 +8,13 @@ from amsim.engines.process import live_together
 from amsim.engines.timestep import step_all
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
-from amsim.model.records import CHILD, Model, blank
+from amsim.model.child import Child
+from amsim.model.machinery.records import blank
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import Registry
 
 BATCHES = 50  # their spread gives the simulation error
-_AT_ONCE = 500  # their records stay in the cache, memory stays level and Ctrl-C is prompt
+_AT_ONCE = 256  # their records stay in the cache, memory stays level and Ctrl-C is prompt
 
 
 def _shares(scenario: Scenario) -> int:
@@ -24,7 +27,7 @@ def batch_count(scenario: Scenario) -> int:
     return min(BATCHES, _shares(scenario))
 
 
-def run_batch(scenario: Scenario, model: Model, registry: Array, lives: int, batch: int) -> int:
+def run_batch(scenario: Scenario, model: Model, registry: Registry, lives: int, batch: int) -> int:
     """Add the batch's children to the registry, and return how many numbers it held."""
     shares, count = _shares(scenario), 0
     for share in range(batch, shares, batch_count(scenario)):
@@ -39,12 +42,12 @@ def run_batch(scenario: Scenario, model: Model, registry: Array, lives: int, bat
     return count
 
 
-def run_children(scenario: Scenario, model: Model, registry: Array, numbers: Array) -> Array:
+def run_children(scenario: Scenario, model: Model, registry: Registry, numbers: Array) -> Array:
     """Run children who share nothing, and return their records as they ended."""
     run = scenario.run
     if run.engine == "simpy":
         return live_together(model, registry, numbers)
-    records = blank(len(numbers), CHILD)
+    records = blank(Child, len(numbers))
     if run.engine == "compiled":
         live_all(model, registry, records, numbers)
     else:

@@ -7,13 +7,17 @@ import numpy as np
 import simpy
 
 from amsim.engines.clinic import Clinic
-from amsim.engines.process import Child, Story, conceive, new_environment
+from amsim.engines.process import Stepper, Story, conceive, new_environment
 from amsim.inputs.scenarios.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Array, Treatment
 from amsim.model import life
+from amsim.model.child import Child, care_of
 from amsim.model.machinery.jit import bound_to, entry
-from amsim.model.records import Model
-from amsim.model.treatment import enrol, programme_of
+from amsim.model.machinery.records import Records
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import Registry
+from amsim.model.situation import cell_of, constants_of, period_of
+from amsim.model.treatment import enrol
 
 _QUEUED, _UNTREATED = Treatment.QUEUED.value, Treatment.UNTREATED.value
 _MARGIN = 1e-9  # SimPy does not fire an event that is due exactly when a run ends
@@ -22,7 +26,9 @@ _MARGIN = 1e-9  # SimPy does not fire an event that is due exactly when a run en
 class Patient:
     """A child who may have to queue. It goes on living meanwhile, and leaves when its episode or its access ends."""
 
-    def __init__(self, env: simpy.Environment, child: Child, clinic: Clinic, enrol_after: Callable[..., None]) -> None:
+    def __init__(
+        self, env: simpy.Environment, child: Stepper, clinic: Clinic, enrol_after: Callable[..., None]
+    ) -> None:
         self.env, self.child, self.clinic, self.enrol_after = env, child, clinic, enrol_after
         self.model, _, self.records, self.index = child.place
         self.record = self.records[self.index]
@@ -46,12 +52,12 @@ class Patient:
                 self._leave(self.visit)
             if treatment[index] == _QUEUED and alive and not self.visit:
                 self.queued_at = env.now
-                self.visit = env.process(self.clinic.visit(programme_of(self.record), self._admit))
+                self.visit = env.process(self.clinic.visit(care_of(self.record), self._admit))
 
     def _leave(self, visit: simpy.Process) -> None:
         self.visit = None
         # The end of the run frees no place, or the whole queue would be admitted in its last instant.
-        if visit.is_alive and self.record.now < self.model.rules[0].end:
+        if visit.is_alive and self.record.now < self.model.constants[0].end:
             visit.interrupt()
 
     def _admit(self) -> float:
@@ -64,34 +70,36 @@ class Patient:
 
 
 @entry
-def _enrol_after(model: Model, registry: Array, records: Array, index: int, elapsed: float, queued: float) -> None:
+def _enrol_after(
+    model: Model, registry: Registry, records: Records[Child], index: int, elapsed: float, queued: float
+) -> None:
     child = records[index]
     life.pass_time(model, registry, child, elapsed)
-    cell = life.cell_of(model, registry, child)
-    cell.admission_wait_years[programme_of(child)] += queued
-    enrol(model.rules[0], model.calendar[child.period], cell, child)
-    life.refresh(model, child)
+    cell = cell_of(model, registry, child)
+    cell.admission_wait_years[care_of(child)] += queued
+    enrol(constants_of(model), period_of(model, child), cell, child)
+    life.look_ahead(model, child)
 
 
 def live_in_catchment(
-    model: Model, registry: Array, numbers: Array, plan: Clinics, number: int
-) -> tuple[Array, Clinic]:
+    model: Model, registry: Registry, numbers: Array, plan: Clinics, number: int
+) -> tuple[Records[Child], Clinic]:
     """Run clinic `number` with these children, and return their records and the clinic as they ended."""
-    env, rules = new_environment(), model.rules[0]
+    env, constants = new_environment(), model.constants[0]
     clinic = Clinic(env, plan)
-    luck = np.random.default_rng([rules.seed, rules.draw, number])
-    env.process(clinic.supply(max(rules.clinics_start, env.now), rules.end, luck))
+    luck = np.random.default_rng([constants.seed, constants.draw, number])
+    env.process(clinic.supply(max(constants.clinics_start, env.now), constants.end, luck))
     records, children = conceive(model, registry, numbers)
     enrol_after = bound_to(_enrol_after, model, registry, records, 0, 0.0, 0.0)
     for child in children:
         Patient(env, child, clinic, enrol_after)
-    env.run(until=rules.end + _MARGIN)
+    env.run(until=constants.end + _MARGIN)
     clinic.note()
     _record_clinic(model, registry, np.array(clinic.log))
     return records, clinic
 
 
-def _record_clinic(model: Model, registry: Array, log: Array) -> None:
+def _record_clinic(model: Model, registry: Registry, log: Array) -> None:
     """A clinic has no sex or age, so its figures go in the first cell of each slot."""
     times, periods = log[:, 0], model.calendar[model.calendar["slot"] >= 0]
     edges, cells = np.append(0, periods["end"]), registry[:, 0, 0]

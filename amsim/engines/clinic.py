@@ -9,7 +9,7 @@ import simpy
 from amsim.engines.process import Story
 from amsim.engines.shelf import Course, Shelf
 from amsim.inputs.scenarios.scenario import Clinics
-from amsim.labels import DAYS_PER_YEAR, Programme
+from amsim.labels import DAYS_PER_YEAR, Care
 
 
 class Clinic:
@@ -29,10 +29,10 @@ class Clinic:
 
     def note(self) -> None:
         """Log the time, the places in use, whether a SAM course is lacking, and the sachets in and out so far."""
-        out_of_stock = self.shelf.level < self.courses[Programme.SAM_TREATMENT]
+        out_of_stock = self.shelf.level < self.courses[Care.SAM_TREATMENT]
         self.log.append((self.env.now, self.places.count, out_of_stock, self.delivered, self.dispensed))
 
-    def visit(self, programme: int, admit: Callable[[], float]) -> Story:
+    def visit(self, care: int, admit: Callable[[], float]) -> Story:
         """Queue for a place and then a whole course of food, SAM first, and stay the years that `admit` returns.
 
         An interrupt means that the episode is over. It ends the visit wherever that has got to, timers and all.
@@ -40,19 +40,19 @@ class Clinic:
         try:
             if self.plan.places == 0:
                 yield self.env.event()
-            with self.places.request(priority=-programme) as place:
+            with self.places.request(priority=-care) as place:
                 yield place
                 self.note()
-                yield from self._take_course(programme)
+                yield from self._take_course(care)
                 stay = admit()
                 yield self.env.timeout(stay) if stay < math.inf else self.env.event()
         except simpy.Interrupt:
             pass
         self.note()
 
-    def _take_course(self, programme: int) -> Story:
-        sachets = self.courses[programme]
-        with Course(self.shelf, sachets, priority=-programme) as course:
+    def _take_course(self, care: int) -> Story:
+        sachets = self.courses[care]
+        with Course(self.shelf, sachets, priority=-care) as course:
             try:
                 yield course
             except simpy.Interrupt:

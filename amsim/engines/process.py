@@ -7,17 +7,20 @@ from typing import Any
 
 import simpy
 
+from amsim.engines.stepping import advance
 from amsim.labels import EXIT_AGE, Array
 from amsim.model import life
-from amsim.model.machinery import clocks
+from amsim.model.child import Child
 from amsim.model.machinery.jit import bound_to, entry
-from amsim.model.records import CHILD, Model, blank
+from amsim.model.machinery.records import Records, blank
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import Registry
 
 _IN_ONE_ENVIRONMENT = 8  # SimPy slows as its queue of events grows
 Story = Generator[simpy.Event, Any, None]
 
 
-def live(env: simpy.Environment, child: "Child") -> Story:
+def live(env: simpy.Environment, child: "Stepper") -> Story:
     yield env.timeout(child.starts - env.now)  # until it is born
     alive = True
     while alive:
@@ -26,7 +29,7 @@ def live(env: simpy.Environment, child: "Child") -> Story:
         alive = child.advance(wait)  # record the person-time, then apply the event
 
 
-def live_together(model: Model, registry: Array, numbers: Array) -> Array:
+def live_together(model: Model, registry: Registry, numbers: Array) -> Array:
     """Run children who share nothing, and return their records as they ended."""
     records, children = conceive(model, registry, numbers)
     while some := list(islice(children, _IN_ONE_ENVIRONMENT)):
@@ -41,45 +44,47 @@ def new_environment() -> simpy.Environment:
     return simpy.Environment(initial_time=-EXIT_AGE)
 
 
-class Child:
+class Stepper:
     """A child's place among the records, with the model's compiled steps bound to it."""
 
     __slots__ = ("advance", "next_event", "place", "starts")
 
-    def __init__(self, place: tuple[Model, Array, Array, int], starts: float, next_event: Any, advance: Any) -> None:
+    def __init__(
+        self, place: tuple[Model, Registry, Records[Child], int], starts: float, next_event: Any, advance: Any
+    ) -> None:
         self.place, self.starts = place, starts
         self.next_event = partial(next_event, *place[2:])
         self.advance = partial(advance, *place)
 
 
-def conceive(model: Model, registry: Array, numbers: Array) -> tuple[Array, Iterator[Child]]:
+def conceive(model: Model, registry: Registry, numbers: Array) -> tuple[Records[Child], Iterator[Stepper]]:
     """These numbers' records at birth, and the children among them who are born."""
-    records = blank(len(numbers), CHILD)
+    records = blank(Child, len(numbers))
     _start_lives(model, registry, records, numbers)
     return records, children_of(model, registry, records)
 
 
-def children_of(model: Model, registry: Array, records: Array) -> Iterator[Child]:
+def children_of(model: Model, registry: Registry, records: Records[Child]) -> Iterator[Stepper]:
     steps = bound_to(_next_event, records, 0), bound_to(_advance, model, registry, records, 0, 0.0)
     starts, living = records["now"].tolist(), records["alive"].nonzero()[0].tolist()
-    return (Child((model, registry, records, index), starts[index], *steps) for index in living)
+    return (Stepper((model, registry, records, index), starts[index], *steps) for index in living)
 
 
 # An array and an index cross from Python to compiled code several times faster than one record does.
 
 
 @entry
-def _start_lives(model: Model, registry: Array, records: Array, numbers: Array) -> None:
+def _start_lives(model: Model, registry: Registry, records: Records[Child], numbers: Array) -> None:
     for index in range(len(records)):
         life.start_life(model, registry, records[index], numbers[index])
 
 
 @entry
-def _next_event(records: Array, index: int) -> float:
-    return clocks.next_event(records[index])
+def _next_event(records: Records[Child], index: int) -> float:
+    return life.time_to_next_event(records[index])
 
 
 @entry
-def _advance(model: Model, registry: Array, records: Array, index: int, wait: float) -> bool:
-    life.advance(model, registry, records[index], wait)
+def _advance(model: Model, registry: Registry, records: Records[Child], index: int, wait: float) -> bool:
+    advance(model, registry, records[index], wait)
     return records[index].alive

@@ -6,11 +6,15 @@ once. Moves are drawn from the event model's own clocks, so the two stay paired 
 
 import math
 
-from amsim.labels import DAYS_PER_YEAR, Array
-from amsim.model.life import apply_event, cross_boundaries, observe, refresh, start_life
+from amsim.labels import DAYS_PER_YEAR, FIRST_INFECTION, HAZARD_COUNT, Array, Event
+from amsim.model.ageing import cross_boundary
+from amsim.model.child import Child
+from amsim.model.life import change_state, look_ahead, observe, start_life
 from amsim.model.machinery.clocks import wind
 from amsim.model.machinery.jit import entry, rule
-from amsim.model.records import FIRST_INFECTION, HAZARD_COUNT, Event, Model, Record
+from amsim.model.machinery.records import Records
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import Registry
 
 _CERTAIN = 1 - 1e-12
 
@@ -24,25 +28,25 @@ def _exposure(total_hazard: float, years: float, linear: bool) -> float:
 
 
 @rule
-def _move_of(child: Record, first: int, last: int, years: float, linear: bool) -> int:
+def _move_of(child: Child, first: int, last: int, years: float, linear: bool) -> int:
     """Run one machine's clocks through a step, and return a bit for the event that fires, or 0."""
     total = 0.0
     for event in range(first, last):
         total += child.hazard[event]
     elapsed, fired = _exposure(total, years, linear), -1
     for event in range(first, last):
-        if child.clock[event] < child.hazard[event] * elapsed:
-            elapsed, fired = child.clock[event] / child.hazard[event], event
+        if child.luck.clock[event] < child.hazard[event] * elapsed:
+            elapsed, fired = child.luck.clock[event] / child.hazard[event], event
     for event in range(first, last):
-        child.clock[event] = max(child.clock[event] - child.hazard[event] * elapsed, 0.0)
+        child.luck.clock[event] = max(child.luck.clock[event] - child.hazard[event] * elapsed, 0.0)
     if fired < 0:
         return 0
-    wind(child, fired)
+    wind(child.luck, fired)
     return 1 << fired
 
 
 @rule
-def _take_step(model: Model, registry: Array, child: Record, until: float, linear: bool) -> None:
+def _take_step(model: Model, registry: Registry, child: Child, until: float, linear: bool) -> None:
     years, dying = until - child.now, child.hazard[Event.DEATH]
     at_risk = -math.expm1(-dying * _exposure(dying, years, linear)) / dying if dying > 0 else years
     observe(model, registry, child, years, at_risk)
@@ -54,12 +58,13 @@ def _take_step(model: Model, registry: Array, child: Record, until: float, linea
         # Death comes first and wasting last, so that each is counted in the state in which the step began.
         for event in range(HAZARD_COUNT - 1, -1, -1):
             if moves >> event & 1 and child.alive:
-                apply_event(model, registry, child, event)
-        refresh(model, child)
+                change_state(model, registry, child, event)
 
 
 @entry
-def step_all(model: Model, registry: Array, children: Array, numbers: Array, step_days: float, linear: bool) -> None:
+def step_all(
+    model: Model, registry: Registry, children: Records[Child], numbers: Array, step_days: float, linear: bool
+) -> None:
     for index in range(len(children)):
         child = children[index]
         start_life(model, registry, child, numbers[index])
@@ -67,8 +72,10 @@ def step_all(model: Model, registry: Array, children: Array, numbers: Array, ste
         child.now = step * step_days / DAYS_PER_YEAR
         while child.alive:
             if child.now >= child.boundary:
-                cross_boundaries(model, registry, child)
-                refresh(model, child)
+                if cross_boundary(model, registry, child):
+                    look_ahead(model, child)
             else:
                 step += 1
-                _take_step(model, registry, child, min(step * step_days / DAYS_PER_YEAR, model.rules[0].end), linear)
+                _take_step(
+                    model, registry, child, min(step * step_days / DAYS_PER_YEAR, model.constants[0].end), linear
+                )

@@ -1,93 +1,90 @@
 """A newborn's size, its lifelong traits and its first wasting state."""
 
 import math
-from typing import Any
 
 from scipy.special import ndtri
 
+from amsim.labels import LOW_BIRTH_WEIGHT, Only
+from amsim.model.child import Child
+from amsim.model.eligibility import qualify_at_birth
 from amsim.model.machinery.jit import rule
+from amsim.model.machinery.lookup import count_up_to, locate
 from amsim.model.machinery.streams import Trait, category, correlated_quantile, trait
-from amsim.model.pregnancy import grams_gained, record_pregnancy
-from amsim.model.records import Record
-from amsim.model.registry import record_birth
+from amsim.model.parameters import Births, Constants, Period
+from amsim.model.programmes import give_at_birth, grams_gained, join_programmes
+from amsim.model.registry.cell import Cell
+from amsim.model.registry.counting import record_birth
 
-LOW_BIRTH_WEIGHT = 2500.0
 FULL_TERM_WEEKS, FULL_SIZE_GRAMS = 38.0, 3500.0
 
 
 @rule
-def _count_up_to(knots: Any, value: float) -> int:
-    """How many of the ascending knots are at or below the value. Their number is a power of two, the last above it."""
-    count, step = 0, len(knots) // 2
-    while step:
-        count += step * (knots[count + step - 1] <= value)
-        step //= 2
-    return count
+def be_born(constants: Constants, period: Period, births: Births, cell: Cell, child: Child) -> int:
+    """Draw a newborn's traits, and return its wasting state."""
+    luck = child.luck
+
+    # Its size under today's programmes: a cell of the table, and a point spread evenly within it.
+    size = births.cells[count_up_to(births.cell_cutoffs, trait(luck, Trait.BIRTH_CELL))]
+    child.weeks = size.weeks_start + (size.weeks_end - size.weeks_start) * trait(luck, Trait.WEEKS)
+    grams_today = size.grams_start + (size.grams_end - size.grams_start) * trait(luck, Trait.GRAMS)
+    weight_percentile = _weight_percentile(births, grams_today)
+    weight_quantile = ndtri(weight_percentile)
+
+    # Its mother. She is drawn given the baby, which leaves the distribution of weights as the table has it.
+    body_mass = correlated_quantile(luck, Trait.MOTHER, weight_quantile, births.mother_correlation)
+    underweight = body_mass < constants.underweight_quantile
+    join_programmes(constants, child)
+    qualify_at_birth(child, Only.UNDERWEIGHT_MOTHER, underweight)
+    qualify_at_birth(child, Only.MALARIOUS, trait(luck, Trait.MALARIA) < constants.malarious_share)
+
+    # Its size in this scenario, and what follows from it.
+    child.grams_gained = grams_gained(constants, period, child)
+    child.grams = grams_today + child.grams_gained
+    low_weight = child.grams <= LOW_BIRTH_WEIGHT
+    qualify_at_birth(child, Only.LOW_BIRTH_WEIGHT, low_weight)
+    give_at_birth(constants, period, cell, child)
+    early, late = birth_size_rr(births, child.weeks, child.grams)
+    child.birth_size_rr[0], child.birth_size_rr[1] = early, late
+
+    # Light babies tend to be short children, and short children may be more prone to wasting.
+    child.stunting_quantile = correlated_quantile(luck, Trait.STUNTING, weight_quantile, constants.stunting_correlation)
+    child.stunting_percentile = math.erfc(-child.stunting_quantile / math.sqrt(2)) / 2
+    child.feeding_percentile = trait(luck, Trait.FEEDING)
+    vulnerability = 0.0
+    if constants.vulnerability_spread > 0:
+        shortness = -child.stunting_quantile
+        vulnerability = correlated_quantile(luck, Trait.VULNERABILITY, shortness, constants.vulnerability_correlation)
+    child.onset_rr = onset_rr(constants, low_weight, vulnerability)
+
+    record_birth(cell, child, underweight, weight_percentile)
+    return category(trait(luck, Trait.WASTING), births.wasting_cutoffs[int(low_weight)])
 
 
 @rule
-def _locate(knots: Any, value: float) -> tuple[int, float]:
-    """The knot at or below a value and the fraction of the way to the next, held level beyond the ends."""
-    index = max(_count_up_to(knots, value) - 1, 0)
-    return index, max(value - knots[index], 0.0) / (knots[index + 1] - knots[index])
+def onset_rr(constants: Constants, low_weight: bool, vulnerability: float) -> float:
+    """The lifelong multiplier of the worsening rates. `vulnerability` is standard normal, and its part has mean 1."""
+    spread = constants.vulnerability_spread
+    return math.exp(spread * vulnerability - spread**2 / 2) * (constants.low_weight_onset_rr if low_weight else 1.0)
 
 
 @rule
-def weight_rank(births: Record, grams: float) -> float:
-    index, fraction = _locate(births.rank_grams, grams)
-    return min(max(births.rank[index] + fraction * (births.rank[index + 1] - births.rank[index]), 1e-12), 1 - 1e-12)
-
-
-@rule
-def birth_size_risks(births: Record, weeks: float, grams: float) -> tuple[float, float]:
-    """The early and late neonatal relative risks, their logs interpolated between cell midpoints."""
+def birth_size_rr(births: Births, weeks: float, grams: float) -> tuple[float, float]:
+    """The early and late neonatal relative risks, their logs interpolated between the four nearest cell midpoints."""
     if weeks >= FULL_TERM_WEEKS and grams >= FULL_SIZE_GRAMS:
         return 1.0, 1.0
-    row, down = _locate(births.risk_weeks, weeks)
-    column, across = _locate(births.risk_grams, grams)
+    row, down = locate(births.risk_weeks, weeks)
+    column, across = locate(births.risk_grams, grams)
     early = late = 0.0
     for lower in range(2):
         for right in range(2):
             weight = (down if lower else 1 - down) * (across if right else 1 - across)
-            early += weight * births.log_risk[row + lower, column + right, 0]
-            late += weight * births.log_risk[row + lower, column + right, 1]
+            log_rr = births.log_rr[row + lower, column + right]
+            early, late = early + weight * log_rr[0], late + weight * log_rr[1]
     return math.exp(early), math.exp(late)
 
 
 @rule
-def onset_risk(rules: Record, low_weight: bool, vulnerability: float) -> float:
-    """The lifelong multiplier of the worsening rates. Vulnerability is log-normal with mean 1."""
-    spread = rules.vulnerability_spread
-    return math.exp(spread * vulnerability - spread**2 / 2) * (rules.low_weight_onset_rr if low_weight else 1.0)
-
-
-@rule
-def be_born(rules: Record, births: Record, cell: Record, child: Record) -> int:
-    """Draw a newborn's traits, and return its wasting state."""
-    bounds = births.cell_bounds[_count_up_to(births.cell_cuts, trait(child, Trait.BIRTH_CELL))]
-    child.weeks = bounds[0] + (bounds[1] - bounds[0]) * trait(child, Trait.WEEKS)
-    table_grams = bounds[2] + (bounds[3] - bounds[2]) * trait(child, Trait.GRAMS)
-    rank = weight_rank(births, table_grams)
-    quantile = ndtri(rank)
-
-    # The mother is drawn given the baby, which leaves the distribution of weights as the table has it.
-    mother = correlated_quantile(child, Trait.MOTHER, quantile, births.underweight_copula)
-    underweight = mother < rules.underweight_quantile
-    malarious = trait(child, Trait.MALARIA) < rules.malarious_share
-    child.grams_gained = grams_gained(rules, child, underweight, malarious)
-    child.grams = table_grams + child.grams_gained
-    low_weight = child.grams <= LOW_BIRTH_WEIGHT
-    child.birth_risk[0], child.birth_risk[1] = birth_size_risks(births, child.weeks, child.grams)
-
-    child.stunting_quantile = correlated_quantile(child, Trait.STUNTING, quantile, rules.stunting_copula)
-    child.stunting_percentile = math.erfc(-child.stunting_quantile / math.sqrt(2)) / 2
-    child.feeding_percentile = trait(child, Trait.FEEDING)
-    vulnerability = 0.0
-    if rules.vulnerability_spread > 0:
-        shortness = -child.stunting_quantile
-        vulnerability = correlated_quantile(child, Trait.VULNERABILITY, shortness, rules.vulnerability_copula)
-    child.onset_risk = onset_risk(rules, low_weight, vulnerability)
-
-    record_birth(cell, child, low_weight, underweight, rank)
-    record_pregnancy(rules, cell, child, underweight, malarious)
-    return category(trait(child, Trait.WASTING), births.wasting_cuts[int(low_weight)])
+def _weight_percentile(births: Births, grams: float) -> float:
+    """Kept off 0 and 1, which have no normal quantile."""
+    index, fraction = locate(births.rank_grams, grams)
+    return min(max(births.rank[index] + fraction * (births.rank[index + 1] - births.rank[index]), 1e-12), 1 - 1e-12)

@@ -1,84 +1,96 @@
-"""The competing hazards of a child in a given state. Calibration reads these same functions."""
+"""The competing hazards of a child in a given state. Calibration reads these same functions.
+
+Each is a rate for a child with no risk factor, times the child's relative risks, times its programmes' effects, times
+the season.
+"""
 
 from amsim.labels import (
     CAUSE_COUNT,
+    FIRST_INFECTION,
     INFECTION_COUNT,
     NEONATAL_END,
     Cause,
-    Effect,
+    Event,
     Level,
-    Programme,
     Treatment,
     Wasting,
 )
+from amsim.model.child import Child, care_of
 from amsim.model.machinery.jit import rule
-from amsim.model.records import FIRST_INFECTION, ONSET, Event, Record
-from amsim.model.treatment import programme_of
+from amsim.model.parameters import Constants, Period, Rates, RelativeRisks
 
 # Before 28 days these kill whether or not the child is ill, in proportion to its birth-size risk.
 DIRECT_CAUSES = (Cause.DIARRHEA.value, Cause.LRI.value, Cause.BIRTH_RELATED.value)
 
 
 @rule
-def _relative_risk(rates: Record, child: Record, level: int, effect: int, cause: int) -> float:
-    return (
-        rates.wasting_rr[level, effect, cause]
-        * rates.stunting_rr[child.stunting, effect, cause]
-        * rates.feeding_rr[child.feeding, effect, cause]
-    )
+def update_hazards(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
+    _update_wasting(constants, rates, period, child)
+    _update_infections(constants, rates, period, child)
+    _update_other_deaths(rates, child)
+    update_for_illness(rates, child)
 
 
 @rule
-def _update_infection_risks(rules: Record, rates: Record, period: Record, child: Record) -> None:
-    level = child.level if child.age_mark >= rules.wasting_start else Level.NONE.value
-    for cause in range(INFECTION_COUNT):
-        exposure = period.multiplier[cause] * _relative_risk(rates, child, level, Effect.INCIDENCE.value, cause)
-        if cause == Cause.DIARRHEA and child.covered[Programme.PREVENTIVE_ZINC]:
-            exposure *= rules.zinc_rr
-        child.flip[cause, 0], child.flip[cause, 1] = rates.incidence[cause] * exposure, rates.cure[cause]
-        child.feedback[cause, 0], child.feedback[cause, 1] = 1.0, rules.feedback[cause, child.wasting]
-        fatality = rates.mortality[cause] * _relative_risk(rates, child, level, Effect.MORTALITY.value, cause)
-        direct = child.age_mark < NEONATAL_END and cause in DIRECT_CAUSES
-        child.fatality[cause, 0] = fatality * exposure * child.birth_risk[child.group] if direct else 0.0
-        child.fatality[cause, 1] = child.fatality[cause, 0] if direct else fatality
-
-
-@rule
-def _update_wasting_hazards(rules: Record, rates: Record, period: Record, child: Record) -> None:
-    moving = 1.0 if child.age_mark >= rules.wasting_start else 0.0
-    child.onset = moving * rates.onset[child.wasting] * child.onset_risk * period.multiplier[ONSET]
-    if child.wasting == Wasting.MILD and child.covered[Programme.SQLNS]:
-        child.onset *= rules.sqlns_onset_rr
-    programme = programme_of(child)
-    responding = child.treatment == Treatment.RESPONDING
-    recovery = rules.response_rate[programme] if responding else rates.recovery[child.wasting]
+def _update_wasting(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
+    state, protocol = child.wasting, constants.protocols[care_of(child)]
+    moving = 1.0 if child.age_limit >= constants.wasting_start_age else 0.0
+    child.onset = moving * rates.onset[state] * child.onset_rr * period.onset * child.effects.onset[state]
+    recovery = protocol.recovery_rate if child.treatment == Treatment.RESPONDING else rates.recovery[state]
     child.hazard[Event.RECOVER] = moving * recovery
-    child.hazard[Event.GIVEN_CURE] = moving * rates.given_cure if child.wasting == Wasting.SAM else 0.0
-    child.hazard[Event.ENROL] = rules.enrol_rate[programme] if child.treatment == Treatment.WAITING else 0.0
+    child.hazard[Event.GIVEN_CURE] = moving * rates.given_cure if state == Wasting.SAM else 0.0
+    child.hazard[Event.ENROL] = protocol.enrol_rate if child.treatment == Treatment.WAITING else 0.0
 
 
 @rule
-def update_risks(rules: Record, rates: Record, period: Record, child: Record) -> None:
-    """Work out everything that does not depend on which infections the child has."""
-    _update_wasting_hazards(rules, rates, period, child)
-    _update_infection_risks(rules, rates, period, child)
-    birth_risk = child.birth_risk[child.group] if child.age_mark < NEONATAL_END else 1.0
-    child.death_rate[Cause.PEM] = rates.mortality[Cause.PEM] if child.wasting >= Wasting.MAM else 0.0
-    child.death_rate[Cause.BIRTH_RELATED] = rates.mortality[Cause.BIRTH_RELATED] * birth_risk
-    child.death_rate[Cause.OTHER] = rates.mortality[Cause.OTHER]
+def _relative_risk(risks: RelativeRisks, child: Child, level: int, cause: int) -> float:
+    return risks.wasting[level, cause] * risks.stunting[child.stunting, cause] * risks.feeding[child.feeding, cause]
 
 
 @rule
-def update_illness(rates: Record, child: Record) -> None:
-    """Complete the hazards for the infections that the child has now. Most events need no more than this."""
-    child.flip[Cause.DIARRHEA, 1] = (rates.cure[Cause.DIARRHEA], rates.cure_with_zinc)[child.zinc_course]
+def _update_infections(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
+    """Each infection's rates for when the child is well and for when it is ill, whichever it is now."""
+    effects = child.effects
+    level = child.level if child.age_limit >= constants.wasting_start_age else Level.NONE.value
+    for cause in range(INFECTION_COUNT):
+        incidence_rr = _relative_risk(rates.incidence_rr, child, level, cause)
+        susceptibility = period.incidence[cause] * incidence_rr * effects.incidence[cause]
+        child.incidence[cause] = rates.incidence[cause] * susceptibility
+        child.feedback[cause] = constants.feedback[cause, child.wasting]
+
+        mortality_rr = _relative_risk(rates.mortality_rr, child, level, cause)
+        mortality = rates.mortality[cause] * mortality_rr * effects.mortality[cause]
+        if child.age_limit < NEONATAL_END and cause in DIRECT_CAUSES:
+            # No episode comes between the risk and the death, so what raises incidence raises this rate too.
+            direct = mortality * susceptibility * child.birth_size_rr[child.age_group]
+            child.mortality_while_ill[cause] = child.mortality_while_well[cause] = direct
+        else:
+            child.mortality_while_ill[cause], child.mortality_while_well[cause] = mortality, 0.0
+
+
+@rule
+def _update_other_deaths(rates: Rates, child: Child) -> None:
+    for cause in range(INFECTION_COUNT, CAUSE_COUNT):
+        child.death_rate[cause] = rates.mortality[cause] * child.effects.mortality[cause]
+    if child.wasting < Wasting.MAM:
+        child.death_rate[Cause.PEM] = 0.0  # protein-energy malnutrition kills only the wasted
+    if child.age_limit < NEONATAL_END:
+        child.death_rate[Cause.BIRTH_RELATED] *= child.birth_size_rr[child.age_group]
+
+
+@rule
+def update_for_illness(rates: Rates, child: Child) -> None:
+    """Complete the hazards for the infections that the child has now. Falling ill or getting well needs only this."""
     worsening, dying = child.onset, 0.0
-    for cause in range(CAUSE_COUNT - 1, INFECTION_COUNT - 1, -1):
+    for cause in range(INFECTION_COUNT, CAUSE_COUNT):
         dying += child.death_rate[cause]
-    for cause in range(INFECTION_COUNT - 1, -1, -1):
-        ill = child.ill[cause]
-        child.hazard[FIRST_INFECTION + cause] = child.flip[cause, ill]
-        child.death_rate[cause] = child.fatality[cause, ill]
-        worsening *= child.feedback[cause, ill]
-        dying += child.fatality[cause, ill]
+    for cause in range(INFECTION_COUNT - 1, -1, -1):  # diarrhea last, which is faster as it changes most often
+        if child.ill[cause]:
+            child.hazard[FIRST_INFECTION + cause] = rates.infection_recovery[cause] * child.recovery_in_episode[cause]
+            child.death_rate[cause] = child.mortality_while_ill[cause]
+            worsening *= child.feedback[cause]
+        else:
+            child.hazard[FIRST_INFECTION + cause] = child.incidence[cause]
+            child.death_rate[cause] = child.mortality_while_well[cause]
+        dying += child.death_rate[cause]
     child.hazard[Event.WORSEN], child.hazard[Event.DEATH] = worsening, dying

@@ -1,23 +1,19 @@
-"""Falling ill and getting well."""
+"""Falling ill and getting well. The three infections come and go independently, and do not pass between children."""
 
-from amsim.labels import Cause, Programme
+from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
-from amsim.model.programmes import of_age
-from amsim.model.records import Record
-from amsim.model.registry import record_reach, record_service
-
-ZINC = Programme.THERAPEUTIC_ZINC.value
+from amsim.model.parameters import Constants
+from amsim.model.registry.cell import Cell
+from amsim.model.registry.counting import record_case
 
 
 @rule
-def change_infection(rules: Record, cell: Record, child: Record, cause: int) -> None:
-    child.ill[cause] = not child.ill[cause]
-    if not child.ill[cause]:
+def fall_ill_or_get_well(constants: Constants, cell: Cell, child: Child, cause: int) -> None:
+    if child.ill[cause]:
+        child.ill[cause] = False
         cell.recoveries[cause] += 1
-        return
-    cell.cases[child.wasting, child.stunting, child.feeding, cause] += 1
-    if cause == Cause.DIARRHEA:
-        # A course of zinc is decided, and paid for, as the episode begins.
-        child.zinc_course = child.covered[ZINC]
-        record_reach(cell, ZINC, child.zinc_course, of_age(rules, child, ZINC) * 1.0)
-        record_service(rules, cell, ZINC, child.zinc_course * 1.0)
+    else:
+        child.ill[cause] = True
+        # Care that shortens an episode is given as it begins, and holds until it ends.
+        child.recovery_in_episode[cause] = child.effects.recovery[cause]
+        record_case(constants, cell, child, cause)

@@ -1,75 +1,162 @@
-"""Who is covered by a programme, and when."""
+"""Preventive programmes. One rule serves them all, whatever their definitions:
+
+A child is covered while it is eligible and coverage reaches it. It then has the programme's effects, and those of any
+that the programme includes, and the effects of different programmes multiply.
+"""
 
 import math
-from typing import Any
 
-from amsim.labels import PROGRAMME_WORDS, PROGRAMMES, SIX_MONTHS, Programme
+from amsim.labels import CAUSE_COUNT, INFECTION_COUNT, WASTING, Only, Pricing
+from amsim.model.child import Child
+from amsim.model.coverage import is_reached, next_switch, take_percentile
+from amsim.model.eligibility import eligible_among, qualified_among, qualified_until, qualify_at_birth
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.streams import Trait, trait
-from amsim.model.records import PROGRAMME_COUNT, Record
+from amsim.model.machinery.sets import NO_PROGRAMMES, ProgrammeSet, has, just, pop
+from amsim.model.machinery.streams import trait
+from amsim.model.parameters import Constants, Effects, Period
+from amsim.model.registry.cell import Cell
+from amsim.model.registry.counting import record_programmes
 
-
-def _priced_by(*units: str) -> tuple[int, ...]:
-    return tuple(index for index, name in enumerate(PROGRAMMES) if PROGRAMME_WORDS[name][1] in units)
-
-
-# Programmes that follow a child through life, as against those that act at birth or on one episode of wasting.
-ONGOING, BY_THE_YEAR = _priced_by("child_year", "episode"), _priced_by("child_year")
-FIRST_PREVENTIVE = Programme.SQLNS.value
+_STATE_COUNT = len(WASTING)
 
 
 @rule
-def scaled(rules: Record, period: Record, programme: int, ends: Any, time: float) -> float:
-    """An efficacy on its straight line from baseline, `ends[0]`, to target, `ends[1]`."""
-    if time < rules.scale_up_start or not period.scaled_up[programme]:
-        return ends[0]
-    if time >= rules.scale_up_end:
-        return ends[1]
-    return ends[0] + (ends[1] - ends[0]) * (time - rules.scale_up_start) / (rules.scale_up_end - rules.scale_up_start)
+def review_cover(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
+    """Bring the child's programmes up to date."""
+    by_birth, by_child = constants.priced_by[Pricing.BIRTH], constants.priced_by[Pricing.CHILD]
+    child.eligible = eligible_among(constants, child, constants.after_birth)
+    # What is priced by the birth was settled on that day. What is priced by the child, such as a vaccine, is kept.
+    reached = _reached_among(period, child, child.eligible & ~by_birth)
+    child.given |= reached & by_child
+    take_up(constants, child, reached | (child.given & child.eligible))
+
+    due = child.paid_for & (by_child | constants.priced_by[Pricing.COURSE]) & ~child.charged
+    record_programmes(constants, cell, NO_PROGRAMMES, NO_PROGRAMMES, due, 1.0)
+    child.charged = (child.charged | due) & (child.covered | by_child)  # after a gap, a course is a new one
+    child.cover_changes = min(period.programmes_change, _next_change_of_cover(constants, child))
 
 
 @rule
-def place_in_line(rules: Record, child: Record, programme: int, percentile: float) -> None:
-    """Note whether today's coverage includes this percentile, and when the scale-up passes it."""
-    baseline, target = rules.coverage[programme, 0], rules.coverage[programme, 1]
-    child.covered_at_baseline[programme] = percentile < baseline
-    child.switch_time[programme] = math.inf
-    if (percentile < baseline) != (percentile < target):
-        along = (percentile - baseline) / (target - baseline)
-        child.switch_time[programme] = rules.scale_up_start + along * (rules.scale_up_end - rules.scale_up_start)
+def take_up(constants: Constants, child: Child, programmes: ProgrammeSet) -> None:
+    """Cover the child with these programmes and no others. One that another includes is not paid for again."""
+    included = _included_in(constants, programmes)
+    child.paid_for = programmes & ~included
+    if programmes | included != child.covered:
+        child.covered = programmes | included
+        child.ever_covered |= child.covered
+        combine_effects(constants, child)
 
 
 @rule
-def in_reach(period: Record, child: Record, programme: int) -> bool:
-    switched = period.scaled_up[programme] and child.now >= child.switch_time[programme]
-    return child.covered_at_baseline[programme] != switched
+def combine_effects(constants: Constants, child: Child) -> None:
+    """Effects on stunting last for life. The others last while the child is covered."""
+    effects, left = child.effects, child.ever_covered
+    clear_effects(effects)
+    while left:
+        index, left = pop(left)
+        programme = constants.programmes[index]
+        if has(child.covered, index):
+            _multiply(effects, programme.effects)
+        # Given for part of each year, a programme has that part of its effect on stunting.
+        dose = 1.0 if has(child.reached_today, index) else programme.share_of_year
+        effects.moderate_stunting *= 1 + dose * (programme.effects.moderate_stunting - 1)
+        effects.severe_stunting *= 1 + dose * (programme.effects.severe_stunting - 1)
 
 
 @rule
-def assign_coverage(rules: Record, period: Record, child: Record) -> None:
-    """Give a newborn its lifelong percentile in each preventive programme."""
-    for programme in range(FIRST_PREVENTIVE, PROGRAMME_COUNT):
-        shared = Programme.IFA.value if Programme.IFA <= programme <= Programme.BEP else programme
-        place_in_line(rules, child, programme, trait(child, Trait.PROGRAMME + shared))
-        child.covered[programme] = in_reach(period, child, programme)
+def clear_effects(effects: Effects) -> None:
+    for state in range(_STATE_COUNT):
+        effects.onset[state] = 1.0
+    for cause in range(INFECTION_COUNT):
+        effects.incidence[cause] = effects.recovery[cause] = 1.0
+    for cause in range(CAUSE_COUNT):
+        effects.mortality[cause] = 1.0
+    effects.non_exclusive_feeding = effects.discontinued_feeding = 1.0
+    effects.moderate_stunting = effects.severe_stunting = 1.0
 
 
 @rule
-def of_age(rules: Record, child: Record, programme: int) -> bool:
-    if programme == Programme.SQLNS:
-        return rules.sqlns_ages[0] <= child.age_mark < rules.sqlns_ages[1]
-    return child.age_mark >= SIX_MONTHS
+def _multiply(effects: Effects, by: Effects) -> None:
+    for state in range(_STATE_COUNT):
+        effects.onset[state] *= by.onset[state]
+    for cause in range(INFECTION_COUNT):
+        effects.incidence[cause] *= by.incidence[cause]
+        effects.recovery[cause] *= by.recovery[cause]
+    for cause in range(CAUSE_COUNT):
+        effects.mortality[cause] *= by.mortality[cause]
+    effects.non_exclusive_feeding *= by.non_exclusive_feeding
+    effects.discontinued_feeding *= by.discontinued_feeding
 
 
 @rule
-def update_coverage(rules: Record, period: Record, child: Record) -> float:
-    """Bring the ongoing programmes up to date, and return when the scale-up next reaches this child."""
-    upcoming = math.inf
-    for programme in ONGOING:
-        child.covered[programme] = of_age(rules, child, programme) and in_reach(period, child, programme)
-        if child.switch_time[programme] > child.now:
-            upcoming = min(upcoming, child.switch_time[programme])
-    if child.covered[Programme.SQLNS]:
-        # The effect on stunting outlasts the supplements. Those given for part of each year have that part of it.
-        child.sqlns_dose = 1.0 if child.covered_at_baseline[Programme.SQLNS] else rules.sqlns_share_of_year
-    return upcoming
+def _included_in(constants: Constants, programmes: ProgrammeSet) -> ProgrammeSet:
+    included = NO_PROGRAMMES
+    while programmes:
+        index, programmes = pop(programmes)
+        included |= constants.programmes[index].includes
+    return included
+
+
+@rule
+def _reached_among(period: Period, child: Child, programmes: ProgrammeSet) -> ProgrammeSet:
+    reached = NO_PROGRAMMES
+    while programmes:
+        index, programmes = pop(programmes)
+        reached |= just(index) * is_reached(period, child, index)
+    return reached
+
+
+@rule
+def _next_change_of_cover(constants: Constants, child: Child) -> float:
+    soonest, left = math.inf, constants.after_birth
+    while left:
+        index, left = pop(left)
+        programme = constants.programmes[index]
+        if child.age_limit < programme.from_age:
+            soonest = min(soonest, child.born + programme.from_age)
+        elif has(child.eligible, index):
+            soonest = min(soonest, child.born + programme.until_age, qualified_until(programme, child))
+            if not has(constants.priced_by[Pricing.BIRTH], index):
+                soonest = min(soonest, next_switch(child, index))
+    return soonest
+
+
+@rule
+def join_programmes(constants: Constants, child: Child) -> None:
+    """Give a newborn its lifelong percentile in each programme. As yet it meets no condition, and has no cover."""
+    left = constants.preventive
+    while left:
+        index, left = pop(left)
+        take_percentile(constants, child, index, trait(child.luck, constants.programmes[index].stream))
+    child.qualified_on[:] = -math.inf
+    qualify_at_birth(child, Only.ANYONE, True)
+    child.cover_changes = child.born
+    clear_effects(child.effects)
+
+
+@rule
+def grams_gained(constants: Constants, period: Period, child: Child) -> float:
+    """The table of birth weights already holds today's programmes, so only a change from them moves a weight."""
+    if child.now < constants.scale_up_start:
+        return 0.0
+    eligible = eligible_among(constants, child, constants.adding_grams)
+    reached, reached_today = _reached_among(period, child, eligible), eligible & child.reached_today
+    return _grams(constants, reached) - _grams(constants, reached_today) if reached != reached_today else 0.0
+
+
+@rule
+def _grams(constants: Constants, programmes: ProgrammeSet) -> float:
+    grams, left = 0.0, programmes | _included_in(constants, programmes)
+    while left:
+        index, left = pop(left)
+        grams += constants.programmes[index].grams
+    return grams
+
+
+@rule
+def give_at_birth(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
+    """Programmes priced by the birth are given, or not, on this day, whatever the ages at which they act."""
+    qualified = qualified_among(constants, child, constants.priced_by[Pricing.BIRTH])
+    child.given = _reached_among(period, child, qualified)
+    included = _included_in(constants, child.given)
+    record_programmes(constants, cell, qualified, child.given | included, child.given & ~included, 1.0)

@@ -1,80 +1,85 @@
-"""Access, enrolment and response, drawn afresh for each episode of MAM or SAM."""
+"""Treatment of MAM and SAM, from six months of age. Each spell in either state goes through it afresh:
+
+    untreated <-> waiting -> (queued, if clinics are limited) -> responding, or not responding
+
+A responder recovers faster, and straight to mild wasting. Nothing else differs: it can still worsen or die.
+"""
 
 import math
 
 from amsim.labels import SIX_MONTHS, Level, Treatment, Wasting
+from amsim.model.child import Child, care_of
+from amsim.model.coverage import is_reached, next_switch, on_ramp, take_percentile
 from amsim.model.machinery.jit import rule
+from amsim.model.machinery.sets import has
 from amsim.model.machinery.streams import Stream, next_uniform
-from amsim.model.programmes import in_reach, place_in_line, scaled
-from amsim.model.records import Record
-from amsim.model.registry import record_reach, record_service
+from amsim.model.parameters import Constants, Period
+from amsim.model.registry.cell import Cell
+from amsim.model.registry.counting import record_reach, record_service
 
 TARGET_AGE = 2.0  # targeted MAM treatment is for children younger than this, or in worse MAM
 
 
 @rule
-def programme_of(child: Record) -> int:
-    return int(child.wasting == Wasting.SAM)
+def _is_treatable(child: Child) -> bool:
+    return child.wasting >= Wasting.MAM and child.age_limit >= SIX_MONTHS
 
 
 @rule
-def _treatable(child: Record) -> bool:
-    return child.wasting >= Wasting.MAM and child.age_mark >= SIX_MONTHS
-
-
-@rule
-def _has_access(rules: Record, period: Record, child: Record) -> bool:
-    programme = programme_of(child)
-    passed_over = rules.targeted and child.level == Level.MAM_BETTER and child.age_mark >= TARGET_AGE
-    if passed_over and not child.covered_at_baseline[programme]:
+def _has_access(constants: Constants, period: Period, child: Child) -> bool:
+    care = care_of(child)
+    outside_target = constants.targeted and child.level == Level.MAM_BETTER and child.age_limit >= TARGET_AGE
+    if outside_target and not has(child.reached_today, care):
         return False
-    return in_reach(period, child, programme)
+    return is_reached(period, child, care)
 
 
 @rule
-def offer_treatment(rules: Record, period: Record, cell: Record, child: Record) -> None:
-    """Give the episode that starts now its percentile. It has access whenever coverage is above that."""
+def offer_treatment(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
+    """Give the spell that starts now its percentile. A lifelong one would pile the untreated up in SAM."""
     child.treatment, child.access_changes = Treatment.UNTREATED, math.inf
-    if _treatable(child):
-        programme = programme_of(child)
-        place_in_line(rules, child, programme, next_uniform(child, Stream.ACCESS + programme))
-        child.had_access = _has_access(rules, period, child)
-        record_reach(cell, programme, child.had_access, 1.0)
-        review_access(rules, period, cell, child)
+    if _is_treatable(child):
+        care = care_of(child)
+        take_percentile(constants, child, care, next_uniform(child.luck, Stream.ACCESS + care))
+        child.had_access = _has_access(constants, period, child)
+        record_reach(cell, care, child.had_access, 1.0)
+        review_access(constants, period, cell, child)
 
 
 @rule
-def review_access(rules: Record, period: Record, cell: Record, child: Record) -> None:
+def review_access(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """Until a child enrols, its access comes and goes with coverage."""
-    if not _treatable(child) or child.treatment == Treatment.RESPONDING or child.treatment == Treatment.NOT_RESPONDING:
+    enrolled = child.treatment == Treatment.RESPONDING or child.treatment == Treatment.NOT_RESPONDING
+    if enrolled or not _is_treatable(child):
         return
-    programme = programme_of(child)
-    child.access_changes = child.switch_time[programme] if child.switch_time[programme] > child.now else math.inf
-    if not _has_access(rules, period, child):
+    care = care_of(child)
+    child.access_changes = next_switch(child, care)
+    if not _has_access(constants, period, child):
         child.treatment = Treatment.UNTREATED
     elif child.treatment == Treatment.UNTREATED:
-        cell.gained_access[programme] += not child.had_access
+        cell.gained_access[care] += not child.had_access
         child.treatment, child.had_access = Treatment.WAITING, True
-        if math.isinf(rules.enrol_rate[programme]):
-            seek_care(rules, period, cell, child)
+        if math.isinf(constants.protocols[care].enrol_rate):
+            seek_care(constants, period, cell, child)
 
 
 @rule
-def seek_care(rules: Record, period: Record, cell: Record, child: Record) -> None:
-    """The wait is over: enrol, or join the queue where clinics are limited."""
-    cell.arrivals[programme_of(child)] += 1
-    if child.now >= rules.clinics_start:
+def seek_care(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
+    """The wait is over: enrol, or where clinics are limited join the queue, from which `engines.clinic` admits."""
+    cell.arrivals[care_of(child)] += 1
+    if child.now >= constants.clinics_start:
         child.treatment = Treatment.QUEUED
     else:
-        enrol(rules, period, cell, child)
+        enrol(constants, period, cell, child)
 
 
 @rule
-def enrol(rules: Record, period: Record, cell: Record, child: Record) -> None:
-    programme = programme_of(child)
-    efficacy = scaled(rules, period, programme, rules.efficacy[programme], child.now)
-    responds = next_uniform(child, Stream.RESPONSE + programme) < efficacy
+def enrol(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
+    """The cost falls now, whether or not the child responds."""
+    care = care_of(child)
+    efficacy = on_ramp(constants, period, care, constants.protocols[care].efficacy, child.now)
+    responds = next_uniform(child.luck, Stream.RESPONSE + care) < efficacy
     child.treatment = Treatment.RESPONDING if responds else Treatment.NOT_RESPONDING
     child.access_changes = math.inf
-    cell.responses[programme] += responds
-    record_service(rules, cell, programme, 1.0)
+    cell.responses[care] += responds
+    record_service(constants, cell, care, 1.0)

@@ -1,0 +1,88 @@
+"""What changes with no chance in it: a child's age, the calendar, and coverage.
+
+Hazards are constant between these moments, which are called boundaries.
+"""
+
+from amsim.labels import AGE_EDGES, EXIT_AGE, NEONATAL_END, SIX_MONTHS
+from amsim.model.child import Child
+from amsim.model.growth import update_feeding, update_stunting
+from amsim.model.machinery.jit import rule
+from amsim.model.parameters import Model
+from amsim.model.programmes import review_cover
+from amsim.model.registry.cell import Registry
+from amsim.model.registry.counting import record_cover, record_survivor
+from amsim.model.registry.episodes import record_fifth_birthday
+from amsim.model.situation import cell_of, constants_of, period_of, rates_of
+from amsim.model.treatment import offer_treatment, review_access
+
+
+@rule
+def _next_age_limit(model: Model, child: Child) -> float:
+    return constants_of(model).age_limits[child.age_limits_passed + 1]
+
+
+@rule
+def _next_change(model: Model, child: Child) -> float:
+    """When the child's hazards may next change."""
+    birthday = child.born + _next_age_limit(model, child)
+    return min(birthday, child.rates_change, child.access_changes, child.cover_changes)
+
+
+@rule
+def set_boundary(model: Model, child: Child) -> None:
+    """The end of a period is a boundary even if nothing changes, because time is counted by period."""
+    child.boundary = min(_next_change(model, child), period_of(model, child).end)
+
+
+@rule
+def turn_calendar(model: Model, child: Child) -> None:
+    while child.period + 1 < len(model.calendar) and child.now >= period_of(model, child).end:
+        child.period += 1
+
+
+@rule
+def cross_boundary(model: Model, registry: Registry, child: Child) -> bool:
+    """Return whether the child's hazards need working out again."""
+    record_cover(constants_of(model), cell_of(model, registry, child), child)
+    if child.now >= constants_of(model).end:
+        child.alive = False
+        return False
+    turn_calendar(model, child)
+    if child.now < _next_change(model, child):
+        set_boundary(model, child)
+        return False
+    catch_up(model, registry, child)
+    return child.alive
+
+
+@rule
+def catch_up(model: Model, registry: Registry, child: Child) -> None:
+    """Make every change that is due, however many share this instant."""
+    while child.alive and child.now >= child.born + _next_age_limit(model, child):
+        _pass_age_limit(model, registry, child)
+    if not child.alive:
+        return
+    constants, period, cell = constants_of(model), period_of(model, child), cell_of(model, registry, child)
+    child.rates_change = period.rates_change
+    child.life_expectancy = model.life_lines[period.year, child.sex, child.age_limits_passed]
+    review_access(constants, period, cell, child)
+    if child.now >= child.cover_changes:
+        review_cover(constants, period, cell, child)
+    update_feeding(rates_of(model, child), child)
+    update_stunting(constants, rates_of(model, child), period, child)
+
+
+@rule
+def _pass_age_limit(model: Model, registry: Registry, child: Child) -> None:
+    child.age_limit = _next_age_limit(model, child)
+    child.age_limits_passed += 1
+    if child.age_limit == EXIT_AGE:
+        record_fifth_birthday(cell_of(model, registry, child), child)
+        child.alive = False
+        return
+    if child.age_limit == AGE_EDGES[child.age_group + 1]:
+        child.age_group += 1
+    if child.age_limit == NEONATAL_END:
+        record_survivor(cell_of(model, registry, child), child)
+    if child.age_limit == SIX_MONTHS:
+        offer_treatment(constants_of(model), period_of(model, child), cell_of(model, registry, child), child)

@@ -1,0 +1,48 @@
+"""Coverage through time, for treatment and prevention alike.
+
+A child has a percentile in each programme, and is reached whenever coverage is above it. The scale-up moves coverage in
+a straight line, so it crosses a percentile at most once, at a time that is known in advance.
+"""
+
+import math
+
+from amsim.model.child import Child
+from amsim.model.machinery.jit import rule
+from amsim.model.machinery.sets import has, just
+from amsim.model.parameters import Constants, Period, Ramp
+
+
+@rule
+def take_percentile(constants: Constants, child: Child, programme: int, percentile: float) -> None:
+    """Note whether today's coverage reaches this percentile, and when the scale-up crosses it."""
+    coverage = constants.programmes[programme].coverage
+    child.reached_today &= ~just(programme)
+    child.reached_today |= just(programme) * (percentile < coverage.today)
+    child.switch_time[programme] = math.inf
+    if (percentile < coverage.today) != (percentile < coverage.target):
+        along = (percentile - coverage.today) / (coverage.target - coverage.today)
+        start, end = constants.scale_up_start, constants.scale_up_end
+        child.switch_time[programme] = start + along * (end - start)
+
+
+@rule
+def is_reached(period: Period, child: Child, programme: int) -> bool:
+    """As today, until the scale-up crosses its percentile; then the opposite. A rise adds it, and a cut drops it."""
+    crossed = has(period.scaling_up, programme) and child.now >= child.switch_time[programme]
+    return has(child.reached_today, programme) != crossed
+
+
+@rule
+def next_switch(child: Child, programme: int) -> float:
+    return child.switch_time[programme] if child.switch_time[programme] > child.now else math.inf
+
+
+@rule
+def on_ramp(constants: Constants, period: Period, programme: int, share: Ramp, time: float) -> float:
+    """Where the scale-up has brought a share by this time."""
+    start, end = constants.scale_up_start, constants.scale_up_end
+    if time < start or not has(period.scaling_up, programme):
+        return share.today
+    if time >= end:
+        return share.target
+    return share.today + (share.target - share.today) * (time - start) / (end - start)
