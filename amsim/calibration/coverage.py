@@ -1,84 +1,182 @@
-"""Taking baseline coverage out of average rates, which leaves those of a child whom no programme reaches."""
+"""Today's programmes are already in the data's averages. This takes them out, leaving the rates of a child with none.
+
+Programmes reach children independently, unless one includes another or both are for malarious areas. Those so tied
+make a family. A family divides children into a few classes, and mean effects multiply across families.
+"""
+
+from collections.abc import Callable
+from itertools import product
 
 import numpy as np
+from attrs import frozen
 from scipy.special import ndtri
 
 from amsim.errors import NoSolutionError
 from amsim.inputs.life_table import WIDTHS
-from amsim.labels import (
-    AGE_EDGES,
-    DAYS_PER_YEAR,
-    EXIT_AGE,
-    FIRST_POSTNEONATAL,
-    FIRST_TREATED,
-    SIX_MONTHS,
-    Array,
-    Cause,
-    Programme,
-    Wasting,
-)
-from amsim.model.growth import NARROWEST
-from amsim.model.records import Record
+from amsim.labels import AGE_EDGES, FIRST_POSTNEONATAL, FIRST_TREATED, INFECTION_COUNT, Array, Only
+from amsim.model.child import Child
+from amsim.model.eligibility import eligible_among
+from amsim.model.hazards import DIRECT_CAUSES
+from amsim.model.machinery.records import Records, as_numbers, as_records, blank
+from amsim.model.machinery.sets import ProgrammeSet, members_of, set_of
+from amsim.model.parameters import Constants, Effects, Rates
+from amsim.model.programmes import clear_effects, take_up
+from amsim.model.registry.height import NARROWEST
 
-_SHORTEST_EPISODE_DAYS = 0.1
+_MOST_CLASSES = 8
+_TINY = 1e-300
+# The infections that kill newborns without an episode, at a rate that effects on incidence multiply too.
+_DIRECT = np.s_[..., :FIRST_POSTNEONATAL, [cause for cause in DIRECT_CAUSES if cause < INFECTION_COUNT]]
 
 
-def _reach(coverage: float, first_age: float, last_age: float = EXIT_AGE) -> Array:
-    """The covered share of each age group's time."""
-    return coverage * np.diff(np.clip(AGE_EDGES, first_age, last_age)) / WIDTHS
+@frozen(eq=False)
+class Classes:
+    """Children by the programmes that cover them today."""
+
+    shares: Array
+    effects: Records[Effects]  # by class and age group, each over the mean effect
 
 
-def _mean_effect(reach: Array | float, ratio: float, name: str) -> Array:
-    effect = np.asarray(1 - reach + reach * ratio)
-    if effect.min() <= 0:
-        raise NoSolutionError(f"{name} is 0 and its baseline coverage is 1, which leaves no cases. Change either.")
-    return effect
+@frozen(eq=False)
+class _Family:
+    mean: Array  # the numbers of an Effects, by age group
+    classes: Classes
 
 
-def take_out_coverage(rates: Array, rules: Record, parameters: dict[str, float]) -> None:
-    """`rates` is by year, sex and age group."""
-    coverage = rules.coverage[:, 0]
-    sqlns = _reach(coverage[Programme.SQLNS], *rules.sqlns_ages)
-    rates["onset"][..., Wasting.MILD] /= _mean_effect(sqlns, rules.sqlns_onset_rr, "sqlns.mam_onset_rr")
-    ever, cuts = _reach(coverage[Programme.SQLNS], rules.sqlns_ages[0]), rates["stunting_cuts"]
-    moderate = (cuts[..., 1] - cuts[..., 0]) / _mean_effect(
-        ever, rules.sqlns_stunting_rr[1], "sqlns.moderate_stunting_rr"
-    )
-    cuts[..., 0] /= _mean_effect(ever, rules.sqlns_stunting_rr[0], "sqlns.severe_stunting_rr")
-    cuts[..., 1] = cuts[..., 0] + moderate
-    if (cuts[..., 1] > cuts[..., 2] + 1e-12).any():
-        raise NoSolutionError("sqlns.coverage at baseline would have made more mild stunting than there is. Lower it.")
-    rates["stunting_quantiles"][:, :, FIRST_POSTNEONATAL:] = ndtri(
-        cuts[:, :, FIRST_POSTNEONATAL:].clip(NARROWEST, 1 - NARROWEST)
-    )
+class CoverageToday:
+    def __init__(self, constants: Constants) -> None:
+        self._families = [_family(constants, members) for members in _families_of(constants)]
+        numbers = as_numbers(blank(Effects, len(WIDTHS))) + 1
+        for family in self._families:
+            numbers = numbers * family.mean
+        self.mean = as_records(Effects, numbers)
 
-    zinc = _reach(coverage[Programme.PREVENTIVE_ZINC], SIX_MONTHS)
-    rates["incidence"][..., Cause.DIARRHEA] /= _mean_effect(zinc, rules.zinc_rr, "preventive_zinc.diarrhea_rr")
-    shorter = parameters["therapeutic_zinc.hours_shorter"] / 24
-    days = parameters["diarrhea.episode_days"] + _reach(coverage[Programme.THERAPEUTIC_ZINC], SIX_MONTHS) * shorter
-    treated = days[-1] - shorter
-    if min(days.min(), treated) < _SHORTEST_EPISODE_DAYS:
-        raise NoSolutionError(
-            "therapeutic_zinc.hours_shorter leaves nothing of diarrhea.episode_days. Make it smaller."
-        )
-    rates["cure"][..., Cause.DIARRHEA], rates["cure_with_zinc"] = DAYS_PER_YEAR / days, DAYS_PER_YEAR / treated
+    def classes(self, of: Callable[[Records[Effects]], Array]) -> Classes:
+        """For a result that is not linear in some effects, and so cannot be had from their mean.
 
-    for ages, name in ((slice(FIRST_TREATED), "non_exclusive_rr"), (slice(FIRST_TREATED, None), "discontinued_rr")):
-        key = f"breastfeeding_promotion.{name}"
-        _split_feeding(
-            rates["feeding_cuts"][:, :, ages], coverage[Programme.BREASTFEEDING_PROMOTION], parameters[key], key
-        )
+        The families in which those effects vary most are crossed, as far as a few classes allow. The rest count as
+        their mean.
+        """
+
+        def variance(family: _Family) -> float:
+            own = family.classes
+            return float(own.shares @ ((of(own.effects) - 1) ** 2).reshape(len(own.shares), -1).max(axis=1))
+
+        shares, numbers = np.ones(1), np.ones_like(as_numbers(self.mean))[None]
+        for family in sorted(self._families, key=variance, reverse=True):
+            own = family.classes
+            if variance(family) > 1e-12 and (len(shares) == 1 or len(shares) * len(own.shares) <= _MOST_CLASSES):
+                shares = np.outer(shares, own.shares).ravel()
+                numbers = (numbers[:, None] * as_numbers(own.effects)).reshape(len(shares), *numbers.shape[1:])
+        return Classes(shares, as_records(Effects, numbers))
+
+    def take_out(self, rates: Records[Rates]) -> None:
+        """`rates` is by year, sex and age group."""
+        mean = self.mean
+        if as_numbers(mean).min() <= 0:
+            raise NoSolutionError(
+                "a programme has an effect of 0 and covers everyone today, which leaves no cases. Change either."
+            )
+        for field in ("onset", "incidence", "mortality"):
+            rates[field] /= mean[field]
+        rates["mortality"][_DIRECT] /= mean["incidence"][_DIRECT]
+        rates["infection_recovery"] /= mean["recovery"]
+        self._take_out_of_stunting(rates)
+        self._take_out_of_feeding(rates, "non_exclusive_feeding", range(FIRST_TREATED))
+        self._take_out_of_feeding(rates, "discontinued_feeding", range(FIRST_TREATED, len(WIDTHS)))
+
+    def _take_out_of_stunting(self, rates: Records[Rates]) -> None:
+        severe, stunted, mild = np.moveaxis(rates["stunting_cutoffs"], -1, 0)
+        moderate = (stunted - severe) / self.mean["moderate_stunting"]
+        severe /= self.mean["severe_stunting"]
+        stunted[:] = severe + moderate
+        if (stunted > mild + 1e-12).any():
+            raise NoSolutionError(
+                "today's programmes would have made more mild stunting than there is. Lower their coverage, or their "
+                "effect on stunting."
+            )
+        older = rates[:, :, FIRST_POSTNEONATAL:]
+        older["stunting_quantiles"] = ndtri(older["stunting_cutoffs"].clip(NARROWEST, 1 - NARROWEST))
+
+    def _take_out_of_feeding(self, rates: Records[Rates], field: str, groups: range) -> None:
+        """Each class has the top cut-off times its effect, and no other cut-off above that."""
+        classes = self.classes(lambda effects: effects[field])
+        for cell, group in product(np.ndindex(rates.shape[:2]), groups):
+            own = rates["feeding_cutoffs"][cell][group]
+            tops = own[-1] * classes.effects[field][:, group]
+            own[-1] /= self.mean[field][group]
+            if tops.max() > 1 + 1e-12:
+                raise NoSolutionError(f"today's effects on {field} imply a share over 1. Lower their coverage.")
+            if len(tops) > 1:
+                knots = np.append(0, np.sort(tops))
+                own[:-1] = np.interp(own[:-1], np.minimum(knots[:, None], tops) @ classes.shares, knots)
 
 
-def _split_feeding(cuts: Array, coverage: float, ratio: float, name: str) -> None:
-    """Cut-offs without and with promotion, which moves the top one and so draws first on the next-best category."""
-    average = cuts[..., 0, :].copy()
-    at_risk = average[..., -1:] / _mean_effect(coverage, ratio, name)
-    promoted = at_risk * ratio
-    if coverage and max(at_risk.max(), promoted.max()) > 1:
-        raise NoSolutionError(f"{name} and its baseline coverage imply a share over 1. Lower that coverage.")
-    plain = average
-    if coverage < 1:
-        plain = np.maximum(average, (average - coverage * promoted) / (1 - coverage))
-    cuts[..., 0, :], cuts[..., 1, :] = np.minimum(plain, at_risk), np.minimum(plain, promoted)
-    cuts[..., 0, -1:], cuts[..., 1, -1:] = at_risk, promoted
+def _families_of(constants: Constants) -> list[list[list[int]]]:
+    """Each is a list of lines, and a line is the programmes that share a percentile and cover someone today."""
+    lines: dict[int, list[int]] = {}
+    for index in members_of(constants.multiplying):
+        programme = constants.programmes[index]
+        if programme.coverage.today > 0:
+            lines.setdefault(programme.stream, []).append(index)
+    malarious = [line for line in lines.values() if set_of(line) & constants.only_for[Only.MALARIOUS]]
+    return [[line] for line in lines.values() if line not in malarious] + [malarious] * bool(malarious)
+
+
+def _intervals(constants: Constants, line: list[int]) -> list[tuple[float, ProgrammeSet]]:
+    """Coverages cut the percentiles into intervals. Each has a width, and the programmes that reach it."""
+    coverage = {index: constants.programmes[index].coverage.today for index in line}
+    edges = np.unique([0, *coverage.values(), 1])
+    return [
+        (width, set_of([index for index in line if coverage[index] > lower]))
+        for lower, width in zip(edges, np.diff(edges), strict=False)
+    ]
+
+
+def _family(constants: Constants, lines: list[list[int]]) -> _Family:
+    ages = constants.age_limits[np.isfinite(constants.age_limits)]
+    shares: dict[ProgrammeSet, float] = {}
+    for intervals in product(*(_intervals(constants, line) for line in lines)):
+        width, reached = np.prod([width for width, _ in intervals]), sum(reached for _, reached in intervals)
+        elsewhere = reached & ~int(constants.only_for[Only.MALARIOUS])
+        for share, programmes in ((constants.malarious_share, reached), (1 - constants.malarious_share, elsewhere)):
+            shares[programmes] = shares.get(programmes, 0) + share * width
+    weights = np.array(list(shares.values()))
+    effects = np.array([_effects_by_age(constants, programmes, ages[:-1]) for programmes in shares])
+
+    # An age group's share of time between each two age limits.
+    overlap = np.diff(ages.clip(np.array(AGE_EDGES[:-1])[:, None], np.array(AGE_EDGES[1:])[:, None])) / WIDTHS[:, None]
+    each = _averaged(effects, lambda numbers: overlap @ numbers)
+    mean = _averaged(effects, lambda numbers: overlap @ np.tensordot(weights, numbers, 1))
+    return _Family(mean, Classes(weights, as_records(Effects, each / np.maximum(mean, _TINY))))
+
+
+def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) -> Array:
+    """By the model's own rule, for a child whom these programmes reach all its life."""
+    children = blank(Child, 1)
+    child, found = children[0], []
+    child.reached_today = constants.preventive
+    clear_effects(child.effects)
+    for child.age_limit in ages:
+        take_up(constants, child, eligible_among(constants, child, reached))
+        found.append(as_numbers(children["effects"].copy())[0])
+    return np.array(found)
+
+
+def _averaged(numbers: Array, average: Callable[[Array], Array]) -> Array:
+    """The one set of effects that gives the same cases, time ill and deaths as a mix of them, by age group.
+
+    An episode's length is averaged over cases, and its mortality over time ill.
+    """
+    effects, mean = as_records(Effects, numbers), as_records(Effects, average(numbers))
+    cases, lethality = effects["incidence"], effects["mortality"][..., :INFECTION_COUNT]
+    time_ill = cases / effects["recovery"]
+
+    def weighted(values: Array, weights: Array) -> Array:
+        total = average(weights)
+        return np.where(total > 0, average(values * weights) / np.maximum(total, _TINY), 1)
+
+    mean["recovery"] = weighted(effects["recovery"], time_ill)
+    mean["mortality"][..., :INFECTION_COUNT] = weighted(lethality, time_ill)
+    mean["mortality"][_DIRECT] = weighted(lethality, cases)[_DIRECT]
+    return as_numbers(mean)

@@ -7,8 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from amsim.inputs.scenarios.scenario import Run, Scenario
-from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, PROGRAMMES, SEASONAL, Array
-from amsim.model.records import PERIOD, blank
+from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, INFECTION_COUNT, SEASONAL, Array
+from amsim.model.machinery.records import Records, blank
+from amsim.model.machinery.sets import set_of
+from amsim.model.parameters import Period
 
 DAY = timedelta(days=1)
 _MONTH_DAYS = np.array([calendar.monthrange(2001, month)[1] + (month == 2) / 4 for month in range(1, 13)])
@@ -61,7 +63,7 @@ def slots_of(run: Run) -> list[tuple[int, int]]:
     return [(year, month) for year in years for month in range(1, 13) if first <= (year, month) <= last]
 
 
-def periods(scenario: Scenario, until: date) -> Array:
+def periods(scenario: Scenario, until: date) -> Records[Period]:
     """From before the first birth to the start of the day `until`."""
     run, years, seasons = scenario.run, rate_years(scenario), season_table(scenario)
     since = date(min(run.start.year, years[0]) - int(EXIT_AGE) - 1, 1, 1)
@@ -77,22 +79,25 @@ def periods(scenario: Scenario, until: date) -> Array:
     days = [since, *sorted(day for day in edges if since < day < until), until]
 
     slots = {slot: index for index, slot in enumerate(slots_of(run))}
-    stretches = blank(len(days) - 1, PERIOD)
+    stretches = blank(Period, len(days) - 1)
     for period, (first, following) in zip(stretches, pairwise(days), strict=True):
         period.end = time_of(run, following)
         period.slot = slots.get((first.year, first.month * run.monthly), -1) if first >= run.start else -1
         period.year = rate_index(years, first.year)
-        period.multiplier = seasons[first.month - 1]
+        multipliers = seasons[first.month - 1].copy()
         for shock in scenario.shocks.values():
             if shock.start <= first <= shock.end:
-                period.multiplier *= [getattr(shock, name) for name in SEASONAL]
-        period.scaled_up = True
-        for name, targets in scenario.interventions.items():
-            in_season = not targets.months or first.month in targets.months
-            period.scaled_up[PROGRAMMES.index(name)] = in_season and first <= (last_day or date.max)
-    acting = np.column_stack(
-        [stretches["slot"] >= 0, *(stretches[field] for field in ("year", "multiplier", "scaled_up"))]
-    )
-    changes = np.append(np.flatnonzero(np.diff(acting, axis=0).any(axis=1)) + 1, len(stretches))
-    stretches["next_change"] = changes[np.searchsorted(changes, np.arange(len(stretches)), side="right")]
+                multipliers *= [getattr(shock, name) for name in SEASONAL]
+        period.incidence, period.onset = multipliers[:INFECTION_COUNT], multipliers[INFECTION_COUNT]
+        running = [name for name, own in scenario.interventions.items() if first.month in (own.months or [first.month])]
+        if first <= (last_day or date.max):
+            period.scaling_up = set_of([scenario.pack.programme_names.index(name) for name in running])
+
+    def next_change(*columns: Array) -> Array:
+        changes = np.append(stretches["end"][:-1][np.diff(np.column_stack(columns), axis=0).any(axis=1)], np.inf)
+        return changes[np.searchsorted(changes, stretches["end"])]
+
+    acting = (stretches[name] for name in ("year", "onset", "incidence", "scaling_up"))
+    stretches["rates_change"] = next_change(stretches["slot"] >= 0, *acting)
+    stretches["programmes_change"] = next_change(stretches["scaling_up"])
     return stretches
