@@ -1,17 +1,19 @@
 """Calibrating a baseline: each sex and age group in turn, youngest first, so that each starts from the one before."""
 
 from datetime import date
+from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration import states
-from amsim.calibration.cohorts import Cohorts, Passage, Stage
-from amsim.calibration.fitting import Targets, fit, traffic_of
-from amsim.calibration.methods import Aim
+from amsim.calibration.cohorts import Cohorts, FollowUp, Stage
+from amsim.calibration.constants import constants_for
+from amsim.calibration.coverage import CoverageToday
+from amsim.calibration.fitting import Targets, fit, flows_of
+from amsim.calibration.methods import ONSET, RECOVERY, WastingTarget
 from amsim.calibration.newborns import describe_births
 from amsim.calibration.risks import unsolved_rates
-from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import periods, rate_years, season_table, time_of
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
@@ -29,7 +31,8 @@ from amsim.labels import (
     Wasting,
 )
 from amsim.model.hazards import DIRECT_CAUSES
-from amsim.model.records import BIRTHS, blank
+from amsim.model.machinery.records import Records, blank
+from amsim.model.parameters import Births, Rates
 
 _MONTHS = (np.arange(12) + 0.5) / 12
 
@@ -38,8 +41,8 @@ _MONTHS = (np.arange(12) + 0.5) / 12
 class Solution:
     """Average rates, before baseline coverage is taken out, and what they predict; by year, sex and age group."""
 
-    rates: Array
-    births: Array
+    rates: Records[Rates]
+    births: Records[Births]
     years: Array  # lived at each level of wasting, for each birth of the year with the most
     moves: Array  # from each wasting state to each, likewise
     deaths: Array  # in each wasting state, likewise
@@ -48,7 +51,8 @@ class Solution:
 def wasting_rates_of(rates: Array) -> Array:
     """The seven rates in the order of `wasting_rates`."""
     return np.concatenate(
-        [rates["onset"][..., :3], rates["recovery"][..., 1:], rates["given_cure"][..., None]], axis=-1
+        [rates["onset"][..., : Wasting.SAM], rates["recovery"][..., Wasting.MILD :], rates["given_cure"][..., None]],
+        axis=-1,
     )
 
 
@@ -61,10 +65,11 @@ class Calibrator:
         self.scenario = evolve(scenario.baseline(), shocks={}).running(monthly=self.seasonal)
         self.values, self.treated, self.method, self.years = values, treated, method, rate_years(scenario)
         self.kept = np.array([values.at("wasting_rates", year) for year in self.years]) if kept is None else kept
-        self.rules = rules_of(self.scenario, values, draw=0)
-        rates = np.array([unsolved_rates(values, year) for year in self.years])
+        self.constants = constants_for(self.scenario, values, draw=0)
+        self.coverage = CoverageToday(self.constants[0])
+        rates: Any = np.array([unsolved_rates(values, year) for year in self.years])
         shape = rates.shape
-        births = blank(shape[:2], BIRTHS)
+        births = blank(Births, shape[:2])
         counts = np.array([values.at("births", year)[:, 0, 0] for year in self.years])
         births["share"] = counts / counts.sum(axis=1).max()
         self.solution = Solution(
@@ -79,22 +84,22 @@ class Calibrator:
     def _solve_sex(self, sex: int) -> None:
         rates, births, run = self.solution.rates, self.solution.births, self.scenario.run
         newborns = [
-            describe_births(births[index, sex : sex + 1], self.rules[0], self.values, year, sex)
+            describe_births(births[index, sex : sex + 1], self.constants[0], self.coverage, self.values, year, sex)
             for index, year in enumerate(self.years)
         ]
         # Newborns who can move take the 1-5 month rates, which in turn depend on them, so a few rounds are needed.
-        for _ in range(4 if self.rules[0].wasting_start < NEONATAL_END else 1):
+        for _ in range(4 if self.constants[0].wasting_start_age < NEONATAL_END else 1):
             calendar = periods(self.scenario, date(run.start.year + int(EXIT_AGE) + 3, 1, 1))
             calendar["year"] = 0
             born = _MONTHS if self.seasonal else np.zeros(1)
             calendar = calendar if self.seasonal else calendar[-1:]
             sizes = births["share"][:, sex]
-            self._follow(Cohorts(self.rules, calendar, born, sizes / len(born), newborns), sex, solving=range(1))
+            self._follow(Cohorts(self.constants, calendar, born, sizes / len(born), newborns), sex, solving=range(1))
             if len(self.years) > 1:
                 years = range(self.years[1] - int(EXIT_AGE), self.years[-1] + 1)
                 born = np.array([time_of(run, date(year, 1, 1)) + _MONTHS for year in years]).ravel()
                 calendar = periods(self.scenario, date(self.years[-1] + 1, 1, 1))
-                cohorts = Cohorts(self.rules, calendar, born, sizes / len(_MONTHS), newborns)
+                cohorts = Cohorts(self.constants, calendar, born, sizes / len(_MONTHS), newborns)
                 self._follow(cohorts, sex, solving=range(1, len(self.years)))
         for index, each in enumerate(newborns):
             rates["mortality"][index, sex][:FIRST_POSTNEONATAL, DIRECT_CAUSES] *= each.risk_scale[:, None]
@@ -102,44 +107,44 @@ class Calibrator:
     def _follow(self, cohorts: Cohorts, sex: int, solving: range) -> None:
         for year, group in np.ndindex(solving.stop, len(AGE_GROUPS)):
             rates = self.solution.rates[year, sex, group : group + 1]
-            stage = Stage(cohorts, year, group, rates["feeding_cuts"][0, 0])
+            stage = Stage(cohorts, year, group, rates[0].feeding_cutoffs)
             if year not in solving:
                 stage.settle(stage.follow(rates))
                 continue
             treated = self.treated if group >= FIRST_TREATED else (False, False)
             try:
-                passage = fit(stage, rates, self._targets(year, sex, group), treated)
+                follow_up = fit(stage, rates, self._targets(year, sex, group), treated)
             except NoSolutionError as error:
                 when = f", {self.years[year]}" if len(self.years) > 1 else ""
                 raise NoSolutionError(
                     f"there is no valid solution for {SEXES[sex]}, {AGE_GROUPS[group]}{when}: {error}. "
                     "Change one of these inputs."
                 ) from None
-            stage.settle(passage)
-            self._predict((year, sex, group), passage)
+            stage.settle(follow_up)
+            self._predict((year, sex, group), follow_up)
 
     def _targets(self, index: int, sex: int, group: int) -> Targets:
         values, year, older = self.values, self.years[index], max(group, FIRST_POSTNEONATAL)
-        aim = Aim(
+        target = WastingTarget(
             self.method,
             values.at("wasting_prevalence", year)[sex, older],
             self.kept[index, sex, older],
             values.parameters,
         )
         if group < FIRST_POSTNEONATAL:
-            aim = evolve(
-                aim, method="given", rates=wasting_rates_of(self.solution.rates[index, sex, older : older + 1])[0]
+            target = evolve(
+                target, method="given", rates=wasting_rates_of(self.solution.rates[index, sex, older : older + 1])[0]
             )
         return Targets(
-            wasting=aim,
+            wasting=target,
             incidence=values.at("incidence", year)[sex, group],
             mortality=values.at("mortality", year)[sex, group],
-            stunting_cuts=cuts_of(values.at("stunting_prevalence", year)[sex, group]),
+            stunting_cutoffs=cuts_of(values.at("stunting_prevalence", year)[sex, group]),
         )
 
-    def _predict(self, cell: tuple[int, int, int], passage: Passage) -> None:
-        traffic = traffic_of(passage, np.ones(6))
-        moves = np.diag(traffic.exposure[:3], 1) + np.diag(traffic.exposure[3:], -1)
-        moves[:, Wasting.MILD] += traffic.cures
-        self.solution.years[cell] = passage.years @ states.IN_LEVEL
-        self.solution.moves[cell], self.solution.deaths[cell] = moves, traffic.deaths
+    def _predict(self, cell: tuple[int, int, int], follow_up: FollowUp) -> None:
+        flows = flows_of(follow_up, np.ones(6))
+        moves = np.diag(flows.exposure[ONSET], 1) + np.diag(flows.exposure[RECOVERY], -1)
+        moves[:, Wasting.MILD] += flows.cures
+        self.solution.years[cell] = follow_up.person_years @ states.IN_LEVEL
+        self.solution.moves[cell], self.solution.deaths[cell] = moves, flows.deaths

@@ -48,7 +48,8 @@ def _mean_risk(values: Values, wasting: Values, year: int) -> Array:
     prevalence = prevalence[:, np.maximum(np.arange(len(WIDTHS)), FIRST_POSTNEONATAL)]
     levels, worse = prevalence[..., STATE_OF_LEVEL], values.parameters["wasting.worse_mam_share"]
     levels[..., [Level.MAM_BETTER, Level.MAM_WORSE]] *= [1 - worse, worse]
-    on_deaths = unsolved_rates(values, year)["wasting_rr"].prod(axis=-2)  # through incidence, and through fatality
+    rates = unsolved_rates(values, year)
+    on_deaths = rates["incidence_rr"]["wasting"] * rates["mortality_rr"]["wasting"]
     start = values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
     acting = ((np.array(AGE_EDGES[1:]) - start) / WIDTHS).clip(0, 1)[:, None]
 

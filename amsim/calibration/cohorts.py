@@ -9,25 +9,27 @@ from attrs import frozen
 from amsim.calibration import states
 from amsim.calibration.forward import COLUMNS, PIECE, follow, tabulate
 from amsim.calibration.newborns import PERCENTILES, Newborns
-from amsim.labels import AGE_EDGES, FEEDING_RANKS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
-from amsim.model.records import CHILD, blank
+from amsim.labels import AGE_EDGES, FEEDING_RANKS, FIRST_POSTNEONATAL, FIRST_TREATED, Array, Stunting
+from amsim.model.child import Child
+from amsim.model.machinery.records import Records, blank
+from amsim.model.parameters import Constants, Period, Rates
 
 
 @frozen(eq=False)
-class Passage:
+class FollowUp:
     """What the cohorts did in one year and age group, by state of the equations."""
 
-    years: Array
-    flows: Array  # by hazard, then death by cause
-    left: Array  # who was there at the end
-    stunting_years: Array
-    mass: Array
+    person_years: Array
+    events: Array  # by hazard, then death by cause
+    survivors: Array  # who was there at the end
+    stunting_years: Array  # by category of stunting instead
+    occupancy: Array  # the survivors in full, as `Cohorts` keeps them
     stunting_edges: Array
 
 
-def _edges(cuts: Array) -> Array:
+def _edges(cutoffs: Array) -> Array:
     """Percentile edges of four categories, from the worst."""
-    return np.concatenate([[0], cuts, [1]])
+    return np.concatenate([[0], cutoffs, [1]])
 
 
 def _regrouping(old: Array, new: Array) -> Array:
@@ -38,16 +40,23 @@ def _regrouping(old: Array, new: Array) -> Array:
 
 
 class Cohorts:
-    def __init__(self, rules: Array, calendar: Array, born: Array, sizes: Array, newborns: list[Newborns]) -> None:
+    def __init__(
+        self,
+        constants: Records[Constants],
+        calendar: Records[Period],
+        born: Array,
+        sizes: Array,
+        newborns: list[Newborns],
+    ) -> None:
         """`sizes` and `newborns` are by rate year."""
-        self.rules, self.calendar, self.born, self.newborns = rules, calendar, born, newborns
-        self.moves = [states.moves(rules[0], treating) for treating in (False, True)]
+        self.constants, self.calendar, self.born, self.newborns = constants, calendar, born, newborns
+        self.moves = [states.moves(constants[0], treating) for treating in (False, True)]
         self.starts = np.append(-np.inf, calendar["end"][:-1])
         years = calendar["year"][np.searchsorted(calendar["end"], born, side="right")]
         first = np.array([each.wasting * size for each, size in zip(newborns, sizes, strict=True)])[years]
-        # By cohort, kind, stunting, feeding and state. All begin in the best category, which spans every percentile.
-        self.mass = np.zeros((*first.shape[:2], 4, FEEDING_RANKS, len(states.STATES)))
-        self.mass[:, :, 0, 0] = first @ states.at_birth(rules[0])
+        # By cohort, stratum, stunting, feeding and state. All begin in the best category, which spans every percentile.
+        self.occupancy = np.zeros((*first.shape[:2], 4, FEEDING_RANKS, len(states.STATES)))
+        self.occupancy[:, :, 0, 0] = first @ states.at_birth(constants[0])
         self.stunting_edges = np.tile(_edges(np.zeros(3)), (*first.shape[:2], 1))
         self.feeding_edges = np.tile(_edges(np.zeros(3)), (len(born), 1))
         self.offered = np.zeros(len(born), bool)
@@ -56,76 +65,84 @@ class Cohorts:
 class Stage:
     """The cohorts that spend time in one rate year and age group, ready to be followed through it at trial rates."""
 
-    def __init__(self, cohorts: Cohorts, year: int, group: int, feeding_cuts: Array) -> None:
+    def __init__(self, cohorts: Cohorts, year: int, group: int, feeding_cutoffs: Array) -> None:
         self.cohorts, self.group, self.newborns = cohorts, group, cohorts.newborns[year]
         self._cut_into_pieces(year)
-        self.feeding_edges = _edges(feeding_cuts)
+        self.feeding_edges = _edges(feeding_cutoffs)
         regrouping = _regrouping(cohorts.feeding_edges[self.present], self.feeding_edges)
-        self.mass = regrouping.swapaxes(1, 2)[:, None, None] @ cohorts.mass[self.present]
+        self.occupancy = regrouping.swapaxes(1, 2)[:, None, None] @ cohorts.occupancy[self.present]
         if group == FIRST_TREATED:
             due = ~cohorts.offered[self.present]
-            self.mass[due] = self.mass[due] @ states.at_six_months(cohorts.rules[0])
+            self.occupancy[due] = self.occupancy[due] @ states.at_six_months(cohorts.constants[0])
 
-        # Once stunting has begun, kinds with the same onset risk are followed as one, and shared out again afterwards.
-        risks, self.class_of_kind = self.newborns.onset_risk, np.arange(len(self.newborns.onset_risk))
+        # Once stunting has begun, strata with the same hazards are followed as one, and shared out again afterwards.
+        traits = np.column_stack([self.newborns.onset_rr, self.newborns.coverage_class])
+        self.merged_into = np.arange(len(traits))
         if group >= FIRST_POSTNEONATAL:
-            risks, self.class_of_kind = np.unique(risks, return_inverse=True)
-        self.merge = np.eye(len(risks))[self.class_of_kind].T
-        stunted = np.arange(4) < (4 if group >= FIRST_POSTNEONATAL else 1)
-        self.used = (
-            np.ones(len(risks), bool)[:, None, None] & stunted[:, None] & (np.diff(self.feeding_edges)[::-1] > 0)
-        )
-        self.strata = blank(self.used.sum(), CHILD)
-        risk, self.strata["stunting"], self.strata["feeding"] = np.nonzero(self.used)
-        self.strata["onset_risk"], self.strata["birth_risk"], self.strata["group"] = risks[risk], 1, group
+            traits, self.merged_into = np.unique(traits, axis=0, return_inverse=True)
+        self.merged_into = self.merged_into.ravel()  # NumPy 2.0.0 gives it a second axis
+        self.merge = np.eye(len(traits))[self.merged_into].T
+        stunted = np.arange(len(Stunting)) < (len(Stunting) if group >= FIRST_POSTNEONATAL else 1)
+        fed = np.diff(self.feeding_edges)[::-1] > 0
+        self.used = np.ones(len(traits), bool)[:, None, None] & stunted[:, None] & fed
+
+        self.profiles = profiles = blank(Child, self.used.sum())
+        stratum, profiles["stunting"], profiles["feeding"] = np.nonzero(self.used)
+        onset_rr, coverage_class = traits[stratum].T
+        profiles["onset_rr"], profiles["birth_size_rr"], profiles["age_group"] = onset_rr, 1, group
+        profiles["effects"] = self.newborns.effects[coverage_class.astype(int), group]
+        profiles["recovery_in_episode"] = profiles["effects"]["recovery"]
 
     def _cut_into_pieces(self, year: int) -> None:
         cohorts, first, last = self.cohorts, AGE_EDGES[self.group], AGE_EDGES[self.group + 1]
-        moving = float(np.clip(cohorts.rules[0].wasting_start, first, last))
+        moving = float(np.clip(cohorts.constants[0].wasting_start_age, first, last))
         self.moving_share = (last - moving) / (last - first)
-        settings: dict[tuple[bytes, float], tuple[int, int]] = {}
+        settings: dict[tuple[bytes, float, float], tuple[int, int]] = {}
         pieces = []
         for age, until in ((first, moving), (moving, last)):
             ends = np.minimum(cohorts.calendar["end"] - cohorts.born[:, None], until)
             years = ends - np.maximum(cohorts.starts - cohorts.born[:, None], age)
             for cohort, period in np.argwhere((years > 1e-12) & (cohorts.calendar["year"] == year)):
-                key = (cohorts.calendar["multiplier"][period].tobytes(), age)
+                own = cohorts.calendar[int(period)]
+                key = (own.incidence.tobytes(), own.onset, age)
                 setting, _ = settings.setdefault(key, (len(settings), period))
                 pieces.append((cohort, setting, years[cohort, period]))
         self.pieces = np.array(pieces, PIECE)
         self.present, self.pieces["cohort"] = np.unique(self.pieces["cohort"], return_inverse=True)
         self.periods = cohorts.calendar[[period for _, period in settings.values()]]
-        self.ages = np.array([age for _, age in settings])
+        self.ages = np.array([age for *_, age in settings])
 
-    def follow(self, rates: Array) -> Passage:
-        """`rates` holds one RATES record."""
+    def follow(self, rates: Records[Rates]) -> FollowUp:
+        """`rates` holds one record."""
         cohorts = self.cohorts
-        edges = np.array([np.interp(_edges(rates[0].stunting_cuts), PERCENTILES, own) for own in self.newborns.below])
+        edges = np.array(
+            [np.interp(_edges(rates[0].stunting_cutoffs), PERCENTILES, own) for own in self.newborns.below]
+        )
         regrouping = _regrouping(cohorts.stunting_edges[self.present], edges).swapaxes(2, 3)
-        shape = self.mass.shape
-        by_kind = (regrouping @ self.mass.reshape(*shape[:3], -1)).reshape(shape)
-        merged = (self.merge @ by_kind.reshape(*shape[:2], -1)).reshape(shape[0], -1, *shape[2:])
-        mass = np.ascontiguousarray(merged[:, self.used])
+        shape = self.occupancy.shape
+        by_stratum = (regrouping @ self.occupancy.reshape(*shape[:3], -1)).reshape(shape)
+        merged = (self.merge @ by_stratum.reshape(*shape[:2], -1)).reshape(shape[0], -1, *shape[2:])
+        occupancy = np.ascontiguousarray(merged[:, self.used])
 
-        hazards = np.empty((len(self.ages), *mass.shape[1:], COLUMNS))
-        time = np.zeros(hazards.shape[:3])
-        tabulate(cohorts.rules, rates, self.periods, self.ages, self.strata, states.STATES, hazards)
-        follow(hazards, cohorts.moves[self.group >= FIRST_TREATED], self.pieces, mass, time)
+        hazards = np.empty((len(self.ages), *occupancy.shape[1:], COLUMNS))
+        person_years = np.zeros(hazards.shape[:3])
+        tabulate(cohorts.constants, rates, self.periods, self.ages, self.profiles, states.STATES, hazards)
+        follow(hazards, cohorts.moves[self.group >= FIRST_TREATED], self.pieces, occupancy, person_years)
 
-        share = by_kind.sum(axis=-1) / np.maximum(merged.sum(axis=-1), 1e-300)[:, self.class_of_kind]
-        merged[:, self.used] = mass
-        return Passage(
-            years=time.sum(axis=(0, 1)),
-            flows=np.einsum("pks,pksh->sh", time, hazards),
-            left=mass.sum(axis=(0, 1)),
-            stunting_years=np.bincount(self.strata["stunting"], time.sum(axis=(0, 2)), minlength=4),
-            mass=merged[:, self.class_of_kind] * share[..., None],
+        share = by_stratum.sum(axis=-1) / np.maximum(merged.sum(axis=-1), 1e-300)[:, self.merged_into]
+        merged[:, self.used] = occupancy
+        return FollowUp(
+            person_years=person_years.sum(axis=(0, 1)),
+            events=np.einsum("pks,pksh->sh", person_years, hazards),
+            survivors=occupancy.sum(axis=(0, 1)),
+            stunting_years=np.bincount(self.profiles["stunting"], person_years.sum(axis=(0, 2)), minlength=4),
+            occupancy=merged[:, self.merged_into] * share[..., None],
             stunting_edges=edges,
         )
 
-    def settle(self, passage: Passage) -> None:
+    def settle(self, follow_up: FollowUp) -> None:
         """Move the cohorts on, to the end of this stage."""
         cohorts, present = self.cohorts, self.present
-        cohorts.mass[present], cohorts.stunting_edges[present] = passage.mass, passage.stunting_edges
+        cohorts.occupancy[present], cohorts.stunting_edges[present] = follow_up.occupancy, follow_up.stunting_edges
         cohorts.feeding_edges[present] = self.feeding_edges
         cohorts.offered[present] = self.group >= FIRST_TREATED

@@ -6,96 +6,126 @@ import numpy as np
 from attrs import frozen
 
 from amsim.calibration import states
-from amsim.calibration.cohorts import Passage, Stage
-from amsim.calibration.methods import Aim, Traffic, faults, steady_traffic, wanted_rates
+from amsim.calibration.cohorts import FollowUp, Stage
+from amsim.calibration.methods import (
+    GIVEN_CURE,
+    ONSET,
+    RECOVERY,
+    SOLVED,
+    Flows,
+    WastingTarget,
+    faults,
+    steady_flows,
+    wanted_rates,
+)
 from amsim.errors import NoSolutionError
-from amsim.labels import CAUSES, INFECTIONS, RATE_NAMES, Array, Treatment, Wasting
-from amsim.model.records import FIRST_INFECTION, HAZARD_COUNT, Event, Record
+from amsim.labels import (
+    CAUSES,
+    FIRST_INFECTION,
+    HAZARD_COUNT,
+    INFECTIONS,
+    RATE_NAMES,
+    Array,
+    Event,
+    Treatment,
+    Wasting,
+)
+from amsim.model.machinery.records import Floats, Record, Records, as_records, per
+from amsim.model.parameters import Rates
 
 TOLERANCE = 1e-5
 _MOST_ROUNDS, _MEMORY = 80, 5
 _SLOWEST, _FASTEST = 1e-7, 2e3
-# The unknowns, in one vector.
-_WASTING, _INCIDENCE, _MORTALITY, _CUTS = slice(0, 6), slice(6, 9), slice(9, 15), slice(15, 18)
+
+
+class Unknowns(Record):
+    """The solver sees these as one vector."""
+
+    wasting: Floats = per(RATE_NAMES[SOLVED])
+    incidence: Floats = per(INFECTIONS)
+    mortality: Floats = per(CAUSES)
+    stunting_cutoffs: Floats = per(3)
+
+
 _NAMES = (
-    *RATE_NAMES[:6],
+    *RATE_NAMES[SOLVED],
     *(f"the incidence of {cause}" for cause in INFECTIONS),
     *(f"the mortality of {cause}" for cause in CAUSES),
     *["a stunting cut-off"] * 3,
 )
 
 
+def _named(vector: Array) -> Unknowns:
+    """The same memory."""
+    return as_records(Unknowns, vector[None])[0]
+
+
 @frozen(eq=False)
 class Targets:
-    wasting: Aim
+    wasting: WastingTarget
     incidence: Array
     mortality: Array
-    stunting_cuts: Array
+    stunting_cutoffs: Array
 
 
-def traffic_of(passage: Passage, rates: Array) -> Traffic:
-    responding = states.CARE == Treatment.RESPONDING
-    flows = passage.flows
-    onset, recovery = (
-        flows[:, Event.WORSEN] @ states.IN_STATE,
-        (flows[:, Event.RECOVER] * ~responding) @ states.IN_STATE,
-    )
-    return Traffic(
-        years=passage.years @ states.IN_STATE,
+def flows_of(follow_up: FollowUp, rates: Array) -> Flows:
+    responding, events = states.CARE == Treatment.RESPONDING, follow_up.events
+    onset = events[:, Event.WORSEN] @ states.IN_STATE
+    recovery = (events[:, Event.RECOVER] * ~responding) @ states.IN_STATE
+    return Flows(
+        person_years=follow_up.person_years @ states.IN_STATE,
         exposure=np.append(onset[: Wasting.SAM], recovery[Wasting.MILD :]) / np.maximum(rates, 1e-300),
-        cures=(flows[:, Event.RECOVER] * responding + flows[:, Event.GIVEN_CURE]) @ states.IN_STATE,
-        deaths=flows[:, Event.DEATH] @ states.IN_STATE,
-        left=passage.left @ states.IN_STATE,
+        cures=(events[:, Event.RECOVER] * responding + events[:, Event.GIVEN_CURE]) @ states.IN_STATE,
+        deaths=events[:, Event.DEATH] @ states.IN_STATE,
+        survivors=follow_up.survivors @ states.IN_STATE,
     )
 
 
-def _write(rates: Record, trial: Array) -> None:
-    rates.onset[: Wasting.SAM], rates.recovery[Wasting.MILD :] = trial[:3], trial[3:6]
-    rates.incidence, rates.mortality, rates.stunting_cuts = trial[_INCIDENCE], trial[_MORTALITY], trial[_CUTS]
+def _write(rates: Rates, trial: Unknowns) -> None:
+    rates.onset[: Wasting.SAM], rates.recovery[Wasting.MILD :] = trial.wasting[ONSET], trial.wasting[RECOVERY]
+    rates.incidence, rates.mortality, rates.stunting_cutoffs = trial.incidence, trial.mortality, trial.stunting_cutoffs
 
 
-def fit(stage: Stage, rates: Array, targets: Targets, treated: tuple[bool, ...]) -> Passage:
-    """Solve the one record in `rates`, and return the passage that it gives."""
-    aim = targets.wasting
-    steady = wanted_rates(aim, steady_traffic(aim.prevalence), np.zeros(6))
+def _rescaled(trial: Array, target: Array, reached: Array) -> Array:
+    return trial * target / np.maximum(reached, 1e-300)
+
+
+def fit(stage: Stage, rates: Records[Rates], targets: Targets, treated: tuple[bool, ...]) -> FollowUp:
+    """Solve the one record in `rates`, and return what the cohorts do at the solution."""
+    target, given = targets.wasting, targets.wasting.method == "given"
+    steady = wanted_rates(target, steady_flows(target.prevalence), np.zeros(len(RATE_NAMES[SOLVED])))
     # Where wasting is frozen for most of the group no rate can steer its prevalence, and the steady state's are used.
-    solving = aim.method != "given" and stage.moving_share >= 0.5
-    first = np.concatenate(
-        [
-            steady if aim.method == "given" else steady.clip(0.1),
-            targets.incidence,
-            targets.mortality,
-            targets.stunting_cuts,
-        ]
-    )
-    rates[0].given_cure = aim.rates[6] if aim.method == "given" else 0.0
-    goals = np.append(targets.incidence, targets.mortality)
-    floor = np.append(np.full(6, _SLOWEST * solving), np.zeros(12))
-    last: list[Passage] = []
-    wanted = first.copy()
+    solving = not given and stage.moving_share >= 0.5
+    first = [steady if given else steady.clip(0.1), targets.incidence, targets.mortality, targets.stunting_cutoffs]
+    rates[0].given_cure = target.rates[GIVEN_CURE] if given else 0.0
+    latest, floor = np.concatenate(first), np.zeros(len(_NAMES))
+    wanted = _named(latest)
+    _named(floor).wasting[:] = _SLOWEST * solving
+    last: list[FollowUp] = []
 
-    def improve(trial: Array) -> Array:
-        _write(rates[0], trial)
-        last[:] = [passage := stage.follow(rates)]
-        cases = (passage.flows[:, FIRST_INFECTION : Event.DEATH] * (1 - states.ILL)).sum(axis=0)
-        reached = np.append(cases, passage.flows[:, HAZARD_COUNT:].sum(axis=0)) / passage.years.sum()
-        wanted[6:15] = trial[6:15] * goals / np.maximum(reached, 1e-300)
-        if targets.stunting_cuts.any():
-            below = passage.stunting_years[:0:-1].cumsum() / passage.years.sum()
-            wanted[_CUTS] = trial[_CUTS] * targets.stunting_cuts / np.maximum(below, 1e-300)
+    def improve(vector: Array) -> Array:
+        _write(rates[0], trial := _named(vector))
+        last[:] = [follow_up := stage.follow(rates)]
+        years = follow_up.person_years.sum()
+        cases = (follow_up.events[:, FIRST_INFECTION : Event.DEATH] * (1 - states.ILL)).sum(axis=0)
+        deaths = follow_up.events[:, HAZARD_COUNT:].sum(axis=0)
+        wanted.incidence = _rescaled(trial.incidence, targets.incidence, cases / years)
+        wanted.mortality = _rescaled(trial.mortality, targets.mortality, deaths / years)
+        stunted = follow_up.stunting_years[:0:-1].cumsum()
+        wanted.stunting_cutoffs = _rescaled(trial.stunting_cutoffs, targets.stunting_cutoffs, stunted / years)
         if solving:
-            wanted[_WASTING] = wanted_rates(aim, traffic_of(passage, trial[_WASTING]), trial[_WASTING])
-        return bounded(wanted)
+            wanted.wasting = wanted_rates(target, flows_of(follow_up, trial.wasting), trial.wasting)
+        return bounded(latest)
 
-    def bounded(trial: Array) -> Array:
-        trial = trial.clip(floor, _FASTEST)
-        trial[_CUTS] = np.maximum.accumulate(trial[_CUTS].clip(max=1))
-        return trial
+    def bounded(vector: Array) -> Array:
+        trial = _named(vector := vector.clip(floor, _FASTEST))
+        trial.stunting_cutoffs = np.maximum.accumulate(trial.stunting_cutoffs.clip(max=1))
+        return vector
 
-    gaps = _fixed_point(improve, bounded, bounded(first))
-    problems = list(faults(aim, wanted[_WASTING], treated)) if solving or aim.method == "given" else []
-    if not problems and (wanted.max() > _FASTEST or not gaps.max() < TOLERANCE):
-        name = _NAMES[wanted.argmax() if wanted.max() > _FASTEST else gaps.argmax()]
+    gaps = _fixed_point(improve, bounded, bounded(latest))
+    problems = list(faults(target, wanted.wasting, treated)) if solving or given else []
+    if not problems and (latest.max() > _FASTEST or not gaps.max() < TOLERANCE):
+        name = _NAMES[latest.argmax() if latest.max() > _FASTEST else gaps.argmax()]
         problems = [
             f"no value of {name} meets the inputs. A cause cannot kill without cases, nor can children be ill or "
             "wasted for more time than they have, so compare incidence, mortality, prevalence and episode lengths"
@@ -112,7 +142,7 @@ def _fixed_point(improve: Callable[[Array], Array], bounded: Callable[[Array], A
     for _ in range(_MOST_ROUNDS):
         better = improve(trial)
         scale = np.maximum(np.maximum(better, trial), 1e-300)
-        scale[_WASTING] += 0.05  # so that a rate which ends near 0 does not rule the others
+        _named(scale).wasting[:] += 0.05  # so that a rate which ends near 0 does not rule the others
         error = (better - trial) / scale
         if not np.abs(error).max() >= TOLERANCE:
             break

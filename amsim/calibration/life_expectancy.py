@@ -4,7 +4,8 @@ import numpy as np
 
 from amsim.inputs.packs.draws import Values
 from amsim.labels import EXIT_AGE, Array
-from amsim.model.records import MOST_AGE_LIMITS
+from amsim.model.machinery.records import Records, as_records
+from amsim.model.parameters import MOST_AGE_LIMITS, LifeLine
 
 _CLOSE_ENOUGH_YEARS = 1e-3
 
@@ -28,8 +29,8 @@ def with_bends(values: Values, limits: set[float]) -> list[float]:
     return ages
 
 
-def life_lines(values: Values, limits: Array, years: range) -> Array:
+def life_lines(values: Values, limits: Array, years: range) -> Records[LifeLine]:
     ages = limits[np.isfinite(limits)]
     left = _at(values, np.array([values.at("life_expectancy", year)[:, 0] for year in years]), ages)
     slopes = np.diff(left) / np.diff(ages)
-    return np.stack([left[..., :-1] - slopes * ages[:-1], slopes], axis=-1)
+    return as_records(LifeLine, np.stack([left[..., :-1] - slopes * ages[:-1], slopes], axis=-1))

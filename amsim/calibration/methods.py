@@ -12,12 +12,15 @@ from attrs import frozen
 from amsim.labels import DAYS_PER_YEAR, RATE_NAMES, TREATED, Array, Wasting
 
 KEEPING_RECOVERY = "recovery"  # onset is solved, as it is behind any survey of wasting
+# Places among RATE_NAMES.
+ONSET, RECOVERY, SOLVED = slice(0, 3), slice(3, 6), slice(0, 6)
+_MILD_RECOVERY, GIVEN_CURE = RATE_NAMES.index("rem_rate_mild"), RATE_NAMES.index("tx_rem_rate_sam")
 _STATE_LEFT = np.array([0, 1, 2, 1, 2, 3])
 _BALANCES = np.hstack([np.eye(3), -np.eye(3)])
 
 
 @frozen(eq=False)
-class Aim:
+class WastingTarget:
     method: str
     prevalence: Array
     rates: Array  # the seven of `wasting_rates`
@@ -25,74 +28,78 @@ class Aim:
 
 
 @frozen(eq=False)
-class Traffic:
-    """A cohort's passage by wasting state."""
+class Flows:
+    """What a cohort did in one age group, by wasting state."""
 
-    years: Array
-    exposure: Array  # each of the six flows over its rate
+    person_years: Array
+    exposure: Array  # each of the six flows over its rate: person-years, weighted by relative risk
     cures: Array  # treated recoveries, all to mild
     deaths: Array
-    left: Array
+    survivors: Array  # at the end of the age group
 
 
-def steady_traffic(prevalence: Array) -> Traffic:
+def steady_flows(prevalence: Array) -> Flows:
     """A first guess: a steady state with no treatment."""
-    return Traffic(prevalence, prevalence[_STATE_LEFT], np.zeros(4), np.zeros(4), np.zeros(4))
+    return Flows(prevalence, prevalence[_STATE_LEFT], np.zeros(4), np.zeros(4), np.zeros(4))
 
 
-def wanted_rates(aim: Aim, traffic: Traffic, rates: Array) -> Array:
-    """The next trial, given the traffic at `rates`. It equals them once the aim is met, and can be negative."""
-    if aim.method == "given":
-        return aim.rates[:6]
-    years = aim.prevalence * traffic.years.sum()
-    growth = years / np.maximum(traffic.years, 1e-300)
-    exposure = np.maximum(traffic.exposure * growth[_STATE_LEFT], 1e-300)
-    cures, deaths = traffic.cures * growth, traffic.deaths * growth
+def wanted_rates(target: WastingTarget, flows: Flows, rates: Array) -> Array:
+    """The next trial, given the flows at `rates`. It equals them once the target is met, and can be negative.
 
-    # The net flow across each gap must also supply the change in those who die or end up beyond it.
-    beyond = ((traffic.left + traffic.deaths) * (growth - 1))[:0:-1].cumsum()[::-1]
-    more_cures = cures - traffic.cures
-    net = _BALANCES @ (rates * traffic.exposure) + beyond + [0, more_cures.sum(), more_cures[Wasting.SAM]]
+    docs/calibration.md has these equations, in the same names.
+    """
+    if target.method == "given":
+        return target.rates[SOLVED]
+    wanted_years = target.prevalence * flows.person_years.sum()
+    growth = wanted_years / np.maximum(flows.person_years, 1e-300)
+    exposure = np.maximum(flows.exposure * growth[_STATE_LEFT], 1e-300)
+    cures, deaths = flows.cures * growth, flows.deaths * growth
 
-    if aim.method == "incidence":
-        conditions, kept = np.eye(6)[:3], aim.rates[:3] * years[:3]
-    elif aim.method == KEEPING_RECOVERY:
-        conditions, kept = np.eye(6)[3:], aim.rates[3:6] * exposure[3:]
+    # The net flow down across each gap must also supply the change in those who die, end up or are cured beyond it.
+    more_beyond = ((flows.survivors + flows.deaths) * (growth - 1))[:0:-1].cumsum()[::-1]
+    more_cures = cures - flows.cures
+    net_flow = _BALANCES @ (rates * flows.exposure) + more_beyond + [0, more_cures.sum(), more_cures[Wasting.SAM]]
+
+    each_flow = np.eye(len(_STATE_LEFT))
+    if target.method == "incidence":
+        conditions, kept = each_flow[ONSET], target.rates[ONSET] * wanted_years[: Wasting.SAM]
+    elif target.method == KEEPING_RECOVERY:
+        conditions, kept = each_flow[RECOVERY], target.rates[RECOVERY] * exposure[RECOVERY]
     else:
-        days = np.array([aim.parameters[f"wasting.{state}_episode_days"] for state in ("mam", "sam")])
-        exits = (years * DAYS_PER_YEAR)[Wasting.MAM :] / days - (cures + deaths)[Wasting.MAM :]
-        conditions = np.array([np.eye(6)[3], _STATE_LEFT == Wasting.MAM, _STATE_LEFT == Wasting.SAM])
-        kept = np.append(aim.rates[3] * years[Wasting.MILD], exits)
-    return np.linalg.solve(np.vstack([_BALANCES, conditions]), np.append(net, kept)) / exposure
+        days = np.array([target.parameters[f"wasting.{state}_episode_days"] for state in ("mam", "sam")])
+        exits = (wanted_years * DAYS_PER_YEAR)[Wasting.MAM :] / days - (cures + deaths)[Wasting.MAM :]
+        conditions = np.array([each_flow[_MILD_RECOVERY], _STATE_LEFT == Wasting.MAM, _STATE_LEFT == Wasting.SAM])
+        kept = np.append(target.rates[_MILD_RECOVERY] * wanted_years[Wasting.MILD], exits)
+    return np.linalg.solve(np.vstack([_BALANCES, conditions]), np.append(net_flow, kept)) / exposure
 
 
-def faults(aim: Aim, rates: Array, treated: tuple[bool, ...]) -> Iterator[str]:
+def faults(target: WastingTarget, rates: Array, treated: tuple[bool, ...]) -> Iterator[str]:
     """Why these rates are no solution, naming the inputs at odds. `treated` is for MAM, then SAM."""
     for name, offered, rate_name, rate in zip(TREATED, treated, RATE_NAMES[4:], rates[4:], strict=False):
-        days = aim.parameters[f"{name}.recovery_days"]
+        days = target.parameters[f"{name}.recovery_days"]
         if offered and rate >= DAYS_PER_YEAR / days:
             yield (
                 f"{rate_name} would be {rate:.3g} a year, so the untreated would recover in {DAYS_PER_YEAR / rate:.0f} "
                 f"days, no slower than responders ({name}.recovery_days = {days:.4g}). It follows from "
-                f"{_inputs_behind(aim, rate_name)}"
+                f"{_inputs_behind(target, rate_name)}"
             )
     for name, rate in zip(RATE_NAMES, rates, strict=False):
-        if rate <= 0 and aim.method != "given":
-            yield f"{name} would be {rate:.3g} a year, which is not positive, given {_inputs_behind(aim, name)}"
+        if rate <= 0 and target.method != "given":
+            yield f"{name} would be {rate:.3g} a year, which is not positive, given {_inputs_behind(target, name)}"
 
 
-def _inputs_behind(aim: Aim, rate_name: str) -> str:
+def _inputs_behind(target: WastingTarget, rate_name: str) -> str:
     index = RATE_NAMES.index(rate_name)
-    if aim.method == "given":
+    if target.method == "given":
         return "wasting_rates"
     named = []
-    if aim.method == "incidence":
-        named.append(f"{RATE_NAMES[index % 3]} = {aim.rates[index % 3]:.3g} in wasting_rates")
-    elif aim.method == KEEPING_RECOVERY:
+    if target.method == "incidence":
+        named.append(f"{RATE_NAMES[index % 3]} = {target.rates[index % 3]:.3g} in wasting_rates")
+    elif target.method == KEEPING_RECOVERY:
         named.append("the pack's recovery rates, any survey")
-    keys = [f"wasting.{state}_episode_days" for state in ("sam", "mam") if aim.method == "duration" and index % 3]
+    keys = [f"wasting.{state}_episode_days" for state in ("sam", "mam") if target.method == "duration" and index % 3]
     keys += [
         f"{name}.{figure}" for name in TREATED[index % 3 - 1 :] for figure in ("coverage", "efficacy") if index % 3
     ]
-    named += [f"{key} = {aim.parameters[key]:.3g}" for key in keys]
+    named += [f"{key} = {target.parameters[key]:.3g}" for key in keys]
     return f"{', '.join(named)} and wasting_prevalence" if named else "wasting_rates and wasting_prevalence"

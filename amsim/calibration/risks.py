@@ -1,12 +1,14 @@
 """The parts of a year's rates that are read from the inputs and not solved for."""
 
+from itertools import product
+
 import numpy as np
 
 from amsim.inputs.packs.draws import Values
 from amsim.labels import (
+    ACTS_ON,
     AGE_GROUPS,
     DAYS_PER_YEAR,
-    EFFECTS,
     FEEDING,
     FEEDING_BY_AGE,
     FEEDING_RANKS,
@@ -17,7 +19,8 @@ from amsim.labels import (
     Array,
     Level,
 )
-from amsim.model.records import RATES, blank
+from amsim.model.machinery.records import Records, blank
+from amsim.model.parameters import Rates
 
 
 def feeding_shares(values: Values, year: int) -> Array:
@@ -30,34 +33,32 @@ def feeding_shares(values: Values, year: int) -> Array:
     return shares
 
 
-def unsolved_rates(values: Values, year: int) -> Array:
+def unsolved_rates(values: Values, year: int) -> Records[Rates]:
     """By sex and age group, with relative risks, episode lengths and feeding in place."""
-    rates = blank((len(SEXES), len(AGE_GROUPS)), RATES)
-    rates["cure"] = [DAYS_PER_YEAR / values.parameters[f"{cause}.episode_days"] for cause in INFECTIONS]
-    rates["feeding_cuts"] = feeding_shares(values, year)[..., :0:-1].cumsum(axis=-1)[:, :, None]
-    rates["wasting_rr"] = rates["stunting_rr"] = rates["feeding_rr"] = 1
-
+    rates = blank(Rates, (len(SEXES), len(AGE_GROUPS)))
+    rates["infection_recovery"] = [DAYS_PER_YEAR / values.parameters[f"{cause}.episode_days"] for cause in INFECTIONS]
+    rates["feeding_cutoffs"] = feeding_shares(values, year)[..., :0:-1].cumsum(axis=-1)
     labels = values.pack.tables["relative_risks"].labels
     ratios = dict(zip(labels, np.moveaxis(values.at("relative_risks", year), -1, 0), strict=True))
-    for label, ratio in ratios.items():
-        risk, category, cause, effect = label.split(".")
-        place = (EFFECTS.index(effect), INFECTIONS.index(cause))
-        if risk == "stunting":
-            rates["stunting_rr"][:, :, STUNTING.index(category), *place] = ratio
-        elif risk == "breastfeeding":
-            for group, categories in enumerate(FEEDING_BY_AGE):
-                if category in categories:
-                    rates["feeding_rr"][:, group, categories.index(category), *place] = ratio[:, group]
-        elif category in LEVELS:
-            rates["wasting_rr"][:, :, LEVELS.index(category), *place] = ratio
-
-    worse = values.parameters["wasting.worse_mam_share"]
-    for effect, cause in np.ndindex(len(EFFECTS), len(INFECTIONS)):
-        ending = f"{INFECTIONS[cause]}.{EFFECTS[effect]}"
-        if f"wasting.mam_worse.{ending}" not in ratios:
-            own = rates["wasting_rr"][..., effect, cause]
-            # The sub-states' midpoints are half a z-score apart, and mild's and SAM's are two.
-            step = (own[..., Level.SAM] / own[..., Level.MILD]) ** 0.25
-            own[..., Level.MAM_BETTER] = ratios.get(f"wasting.mam.{ending}", 1) / (1 - worse + worse * step)
-            own[..., Level.MAM_WORSE] = own[..., Level.MAM_BETTER] * step
+    for acts_on, (cause, name) in product(ACTS_ON, enumerate(INFECTIONS)):
+        ending = f".{name}.{acts_on}"
+        own = {label.removesuffix(ending): ratio for label, ratio in ratios.items() if label.endswith(ending)}
+        _set_risks(rates[f"{acts_on}_rr"], cause, own, values.parameters["wasting.worse_mam_share"])
     return rates
+
+
+def _set_risks(risks: Array, cause: int, ratios: dict[str, Array], worse_share: float) -> None:
+    """`ratios` is by risk and category, as in 'wasting.sam'. One that is absent is 1."""
+    ones = np.ones(risks.shape)
+    wasting, stunting, feeding = (risks[name][..., cause] for name in ("wasting", "stunting", "feeding"))
+    wasting[:] = np.stack([ratios.get(f"wasting.{level}", ones) for level in LEVELS], axis=-1)
+    stunting[:] = np.stack([ratios.get(f"stunting.{category}", ones) for category in STUNTING], axis=-1)
+    feeding[:] = 1
+    for group, categories in enumerate(FEEDING_BY_AGE):
+        for rank, category in enumerate(categories):
+            feeding[:, group, rank] = ratios.get(f"breastfeeding.{category}", ones)[:, group]
+    if "wasting.mam_worse" not in ratios:
+        # The sub-states' midpoints are half a z-score apart, and mild's and SAM's are two.
+        step = (wasting[..., Level.SAM] / wasting[..., Level.MILD]) ** 0.25
+        wasting[..., Level.MAM_BETTER] = ratios.get("wasting.mam", ones) / (1 - worse_share + worse_share * step)
+        wasting[..., Level.MAM_WORSE] = wasting[..., Level.MAM_BETTER] * step

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from amsim.labels import INFECTION_COUNT, STATE_OF_LEVEL, Array, Level, Treatment, Wasting
-from amsim.model.records import FIRST_INFECTION, Event, Record
+from amsim.labels import FIRST_INFECTION, INFECTION_COUNT, STATE_OF_LEVEL, Array, Care, Event, Level, Treatment, Wasting
+from amsim.model.parameters import Constants
 from amsim.model.wasting import destination
 
 # A child who does not respond goes on exactly as an untreated one, so here it is one.
@@ -24,30 +24,36 @@ MOVE = np.dtype([("origin", "u4"), ("event", "u4"), ("target", "u4"), ("chance",
 Outcomes = dict[int, float]  # chances by index into _CONDITIONS
 
 
-def _enrolled(rules: Record, level: Level) -> Outcomes:
-    efficacy = rules.efficacy[int(level == Level.SAM), 0]
+def _care(level: Level) -> int:
+    return Care.SAM_TREATMENT if level == Level.SAM else Care.MAM_TREATMENT
+
+
+def _enrolled(constants: Constants, level: Level) -> Outcomes:
+    efficacy = constants.protocols[_care(level)].efficacy.today
     responding, untreated = (_CONDITIONS.index((level, care)) for care in (Treatment.RESPONDING, Treatment.UNTREATED))
     return {responding: efficacy, untreated: 1 - efficacy}
 
 
-def _offered(rules: Record, level: Level, treating: bool) -> Outcomes:
+def _offered(constants: Constants, level: Level, treating: bool) -> Outcomes:
     outcomes: Outcomes = defaultdict(float, {_CONDITIONS.index((level, Treatment.UNTREATED)): 1.0})
     if treating and level >= Level.MAM_BETTER:
-        programme = int(level == Level.SAM)
-        coverage, at_once = rules.coverage[programme, 0], math.isinf(rules.enrol_rate[programme])
+        care = _care(level)
+        coverage, at_once = constants.programmes[care].coverage.today, math.isinf(constants.protocols[care].enrol_rate)
         outcomes[_CONDITIONS.index((level, Treatment.UNTREATED))] -= coverage
-        with_access = _enrolled(rules, level) if at_once else {_CONDITIONS.index((level, Treatment.WAITING)): 1.0}
+        with_access = _enrolled(constants, level) if at_once else {_CONDITIONS.index((level, Treatment.WAITING)): 1.0}
         for condition, chance in with_access.items():
             outcomes[condition] += coverage * chance
     return outcomes
 
 
-def _entered(rules: Record, state: int, treating: bool) -> Outcomes:
+def _entered(constants: Constants, state: int, treating: bool) -> Outcomes:
     levels = {Level(STATE_OF_LEVEL.index(state)): 1.0}
     if state == Wasting.MAM:
-        levels = {Level.MAM_BETTER: 1 - rules.worse_share, Level.MAM_WORSE: rules.worse_share}
+        levels = {Level.MAM_BETTER: 1 - constants.worse_mam_share, Level.MAM_WORSE: constants.worse_mam_share}
     return {
-        at: share * chance for level, share in levels.items() for at, chance in _offered(rules, level, treating).items()
+        at: share * chance
+        for level, share in levels.items()
+        for at, chance in _offered(constants, level, treating).items()
     }
 
 
@@ -58,17 +64,17 @@ def _matrix(rows: list[Outcomes]) -> Array:
     return np.kron(matrix, np.eye(ILLNESSES))
 
 
-def at_birth(rules: Record) -> Array:
+def at_birth(constants: Constants) -> Array:
     """From a newborn's wasting state to the states here."""
-    return _matrix([_entered(rules, state, treating=False) for state in Wasting])[::ILLNESSES]
+    return _matrix([_entered(constants, state, treating=False) for state in Wasting])[::ILLNESSES]
 
 
-def at_six_months(rules: Record) -> Array:
+def at_six_months(constants: Constants) -> Array:
     """From each state to the states after episodes in progress are offered treatment."""
-    return _matrix([_offered(rules, level, treating=True) for level, _ in _CONDITIONS])
+    return _matrix([_offered(constants, level, treating=True) for level, _ in _CONDITIONS])
 
 
-def moves(rules: Record, treating: bool) -> Array:
+def moves(constants: Constants, treating: bool) -> Array:
     """Each hazard of each state, with a state that it can lead to and the chance that it does."""
     listed = []
     for condition, (level, care) in enumerate(_CONDITIONS):
@@ -76,9 +82,9 @@ def moves(rules: Record, treating: bool) -> Array:
             continue
         state = STATE_OF_LEVEL[level]
         events = [Event.WORSEN if state < Wasting.SAM else Event.GIVEN_CURE, *([Event.RECOVER] if state else [])]
-        outcomes = {event: _entered(rules, destination(state, care, event), treating) for event in events}
-        if care == Treatment.WAITING and math.isfinite(rules.enrol_rate[int(level == Level.SAM)]):
-            outcomes[Event.ENROL] = _enrolled(rules, level)
+        outcomes = {event: _entered(constants, destination(state, care, event), treating) for event in events}
+        if care == Treatment.WAITING and math.isfinite(constants.protocols[_care(level)].enrol_rate):
+            outcomes[Event.ENROL] = _enrolled(constants, level)
         for illness in range(ILLNESSES):
             origin = condition * ILLNESSES + illness
             listed += [(origin, FIRST_INFECTION + bit, origin ^ (1 << bit), 1.0) for bit in range(INFECTION_COUNT)]

@@ -7,10 +7,9 @@ from attrs import evolve, frozen
 
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.causes_of_death import following_wasting
-from amsim.calibration.coverage import take_out_coverage
+from amsim.calibration.constants import constants_for
 from amsim.calibration.life_expectancy import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY
-from amsim.calibration.rules import rules_of
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs import plausible
@@ -19,8 +18,9 @@ from amsim.inputs.packs.files import default_pack
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
 from amsim.inputs.scenarios.survey import fitted_to
-from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, TREATED, Array
-from amsim.model.records import Model
+from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, TREATED
+from amsim.model.machinery.records import Records
+from amsim.model.parameters import Model, Rates
 
 MOST_ATTEMPTS = 50
 
@@ -32,18 +32,18 @@ class World:
     values: Values  # after any survey
     method: str
     solution: Solution
-    rates: Array
+    rates: Records[Rates]  # with today's coverage taken out
     lives: int  # how many children to number
     national_scale: float
 
     def model(self, scenario: Scenario) -> Model:
-        rules = rules_of(scenario, self.values, self.draw)
+        constants = constants_for(scenario, self.values, self.draw)
         return Model(
-            rules=rules,
+            constants=constants,
             calendar=periods(scenario, scenario.run.end + DAY),
             rates=self.rates,
             births=self.solution.births,
-            life_lines=life_lines(self.values, rules[0].ages, rate_years(scenario)),
+            life_lines=life_lines(self.values, constants[0].age_limits, rate_years(scenario)),
         )
 
 
@@ -90,7 +90,7 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> W
     calibrator = Calibrator(scenario, values, treated, method, kept)
     solution = calibrator.solve()
     rates = solution.rates.copy()
-    take_out_coverage(rates, calibrator.rules[0], values.parameters)
+    calibrator.coverage.take_out(rates)
 
     years, span = rate_years(scenario), EXIT_AGE + time_of(run, run.end + DAY)
     alive_per_birth = solution.years[rate_index(years, run.start.year)].sum()
