@@ -42,9 +42,11 @@ def write_job(folder, children):
 
     (baseline,), world = prepared(amsim.load(scenario, children=children))
     years, own = world.solution.years[0].sum(axis=(0, 2)), world.rates[0]
-    job = {name: own[name] for name in ("onset", "recovery", "incidence", "cure", "mortality")} | {
-        "wasting_rr": own["wasting_rr"][:, :, [0, 1, 2, 4]],
-        "feedback": world.model(baseline).rules[0].feedback,
+    risks = np.stack([own["incidence_rr"]["wasting"], own["mortality_rr"]["wasting"]], axis=3)
+    job = {name: own[name] for name in ("onset", "recovery", "incidence", "mortality")} | {
+        "cure": own["infection_recovery"],
+        "wasting_rr": risks[:, :, [0, 1, 2, 4]],
+        "feedback": world.model(baseline).constants[0].feedback,
         "prevalence": world.values.at("wasting_prevalence", 0),
         "age_shares": np.append(0, years.cumsum() / years.sum()),
         "male_share": world.solution.births[0, 1].share,

@@ -9,7 +9,7 @@ import time
 
 import amsim
 from amsim.calibration.world import world_of_draw
-from amsim.model.registry import as_cells
+from amsim.model.registry.cell import as_cells
 from amsim.questions.preparation import prepared
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs

@@ -13,7 +13,7 @@ from amsim.analysis.summary import measures
 from amsim.inputs.formats.timestep_results import KEYS
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import AGE_GROUPS, DAYS_PER_YEAR, INFECTIONS, TRANSITIONS, WASTING, Array, Cause, Wasting
-from amsim.model.registry import as_cells
+from amsim.model.registry.cell import as_cells
 from amsim.study.pieces import Tally
 
 COLUMNS = ["measure", "event_model", "time_step", "bias", "bias_error"]

@@ -1,6 +1,6 @@
 """The five count tables. Cells are by scenario, year, sex and age group."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,9 @@ from amsim.labels import (
     CAUSES,
     FEEDING_BY_AGE,
     FEEDING_RANKS,
+    FIRST_PREVENTIVE,
     INFECTIONS,
     LEVELS,
-    PROGRAMME_WORDS,
-    PROGRAMMES,
     SEXES,
     STATE_OF_LEVEL,
     STUNTING,
@@ -26,19 +25,22 @@ from amsim.labels import (
     Treatment,
     Wasting,
 )
-from amsim.model.records import blank
-from amsim.model.registry import CELL
+from amsim.model.machinery.records import blank
+from amsim.model.registry.cell import Cell
 
 Axes = dict[str, Sequence[object]]
 Rows = Iterator[tuple[tuple[str, ...], Array]]
 
 
-def count_tables(cells: Array, names: Sequence[str], years: Sequence[int]) -> dict[str, pd.DataFrame]:
+def count_tables(
+    cells: Array, names: Sequence[str], years: Sequence[int], units: Mapping[str, str]
+) -> dict[str, pd.DataFrame]:
+    """`units` is what each programme is priced by, in the registry's order."""
     axes: Axes = {"scenario": names, "year": years, "sex": SEXES, "age_group": AGE_GROUPS}
     burden = {name: cells[name].swapaxes(-1, -2) for name in ("deaths", "expected_deaths", "ylls", "ylds")}
-    services = {name: cells[name].sum(axis=(2, 3)) for name in ("units", "cost")}
-    priced = long_table({"scenario": names, "year": years, "intervention": PROGRAMMES}, services)
-    priced.insert(3, "unit", [PROGRAMME_WORDS[name][1] for name in priced.intervention])
+    services = {name: cells[name][..., : len(units)].sum(axis=(2, 3)) for name in ("units", "cost")}
+    priced = long_table({"scenario": names, "year": years, "intervention": list(units)}, services)
+    priced.insert(3, "unit", priced.intervention.map(units))
     person_time = _stacked(axes, ("model", "state", "substate", "treatment"), "person_years", _times(cells))
     return {
         "person_time": _named_feeding(person_time, "state", person_time.model == "breastfeeding"),
@@ -78,7 +80,7 @@ def _moves(cells: Array) -> Rows:
         yield ("wasting", origin, target), cells["moves"][..., WASTING.index(origin), WASTING.index(target)]
     responses = cells["responses"].sum(axis=-1)
     yield ("treatment", "waiting", "responding"), responses
-    yield ("treatment", "waiting", "not_responding"), cells["units"][..., :2].sum(axis=-1) - responses
+    yield ("treatment", "waiting", "not_responding"), cells["units"][..., :FIRST_PREVENTIVE].sum(axis=-1) - responses
     for index, cause in enumerate(INFECTIONS):
         yield (cause, "susceptible", "ill"), cells["cases"][..., index].sum(axis=(-1, -2, -3))
         yield (cause, "ill", "susceptible"), cells["recoveries"][..., index]
@@ -115,7 +117,7 @@ def cells_from(tables: dict[str, pd.DataFrame], scenario: str) -> Array:
         for name in ("person_time", "transitions", "burden", "infections")
     }
     years = sorted(own["burden"].year.unique())
-    cells = blank((len(years), len(SEXES), len(AGE_GROUPS)), CELL)
+    cells = blank(Cell, (len(years), len(SEXES), len(AGE_GROUPS)))
 
     def add(field: str, table: pd.DataFrame, values: pd.Series, **inner: Sequence[object]) -> None:
         axes = {"year": years, "sex": SEXES, "age_group": AGE_GROUPS} | inner

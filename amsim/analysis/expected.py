@@ -16,14 +16,15 @@ from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import Values
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import (
+    ACTS_ON,
     AGE_EDGES,
     CAUSES,
     DAYS_PER_YEAR,
-    EFFECTS,
     FEEDING_BY_AGE,
     FIRST_POSTNEONATAL,
     INFECTIONS,
     LEVELS,
+    LOW_BIRTH_WEIGHT,
     NEONATAL_END,
     RATE_NAMES,
     SEXES,
@@ -35,8 +36,7 @@ from amsim.labels import (
     Level,
     Wasting,
 )
-from amsim.model.birth import LOW_BIRTH_WEIGHT
-from amsim.model.registry import PRETERM_WEEKS
+from amsim.model.registry.counting import PRETERM_WEEKS
 
 INPUT, PREDICTION, INFORMATION = "input", "prediction", "information"
 _OLDER = np.arange(len(WIDTHS)) >= FIRST_POSTNEONATAL
@@ -118,9 +118,9 @@ def _given_ratios(values: Values, year: int) -> dict[str, Array]:
     """
     labels, worse = values.pack.tables["relative_risks"].labels, values.parameters["wasting.worse_mam_share"]
     given = dict(zip(labels, np.moveaxis(values.at("relative_risks", year), -1, 0), strict=True))
-    tables = {risk: np.ones((len(SEXES), len(WIDTHS), 4, len(EFFECTS), len(INFECTIONS))) for risk in RISKS}
-    for group, effect, cause in np.ndindex(len(WIDTHS), len(EFFECTS), len(INFECTIONS)):
-        ending = f"{INFECTIONS[cause]}.{EFFECTS[effect]}"
+    tables = {risk: np.ones((len(SEXES), len(WIDTHS), 4, len(ACTS_ON), len(INFECTIONS))) for risk in RISKS}
+    for group, effect, cause in np.ndindex(len(WIDTHS), len(ACTS_ON), len(INFECTIONS)):
+        ending = f"{INFECTIONS[cause]}.{ACTS_ON[effect]}"
         if f"wasting.mam_worse.{ending}" in given:
             halves = given[f"wasting.mam_better.{ending}"], given[f"wasting.mam_worse.{ending}"]
             given[f"wasting.mam.{ending}"] = (1 - worse) * halves[0] + worse * halves[1]
@@ -143,7 +143,7 @@ def _relative_risks(scenario: Scenario, values: Values, year: int) -> Iterator[E
             if at:
                 yield Expected(
                     "relative_risks",
-                    f"{risk}.{RISKS[risk][at]}.{INFECTIONS[cause]}.{EFFECTS[effect]}",
+                    f"{risk}.{RISKS[risk][at]}.{INFECTIONS[cause]}.{ACTS_ON[effect]}",
                     held_to,
                     value,
                     ages,

@@ -11,7 +11,7 @@ from amsim.analysis.summary import long_table
 from amsim.labels import (
     DAYS_PER_YEAR,
     FIRST_POSTNEONATAL,
-    PROGRAMMES,
+    FIRST_PREVENTIVE,
     SEXES,
     Array,
     Level,
@@ -19,8 +19,8 @@ from amsim.labels import (
     Treatment,
     Wasting,
 )
-from amsim.model.episodes import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS
-from amsim.model.registry import as_cells, as_numbers
+from amsim.model.machinery.records import as_numbers
+from amsim.model.registry.cell import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS, as_cells
 
 WEIGHT_SCORES = np.array([0, -1.5, -2.25, -2.75, -3.5])  # each level's midpoint of weight-for-height
 # Each band's age group, and its half of it: before 18 months, or after.
@@ -38,21 +38,20 @@ def summed(cells: Array, axis: int | tuple[int, ...], keepdims: bool = False) ->
     return as_cells(as_numbers(cells).sum(axis=axis, keepdims=keepdims))
 
 
-def observer_tables(cells: Array, names: Sequence[str], years: Sequence[int]) -> dict[str, pd.DataFrame]:
+def observer_tables(
+    cells: Array, names: Sequence[str], years: Sequence[int], programmes: Sequence[str]
+) -> dict[str, pd.DataFrame]:
     """Cells are by scenario, year, sex and age group."""
     axes: Axes = {"scenario": names, "year": years}
     yearly = summed(cells, (2, 3))
     moments = summed(cells, (1, 2))["height_moments"]
     bands = np.stack([moments[:, group, half] for group, half in _BANDS.values()], axis=1)
-    reach = {
-        "eligible": yearly["eligible"],
-        "reached": yearly["reached"],
-        "coverage": ratio(yearly["reached"], yearly["eligible"]),
-    }
+    reach = {name: yearly[name][..., : len(programmes)] for name in ("eligible", "reached")}
+    reach["coverage"] = ratio(reach["reached"], reach["eligible"])
     tables = {
         "births": long_table(axes | {"sex": SEXES}, birth_figures(summed(cells, 3))),
         "growth": long_table({"scenario": names, "ages": list(_BANDS)}, growth_figures(bands)),
-        "coverage": long_table(axes | {"intervention": PROGRAMMES}, reach),
+        "coverage": long_table(axes | {"intervention": programmes}, reach),
         "treatment": long_table(axes | {"state": _ACUTE}, _treatment(yearly)),
     }
     episodes = _episodes(summed(cells, (1, 2)))
@@ -97,11 +96,11 @@ def growth_figures(moments: Array) -> dict[str, Array]:
 
 def _treatment(cells: Array) -> dict[str, Array]:
     return {
-        "episodes": cells["eligible"][..., :2],
-        "with_access": cells["reached"][..., :2] + cells["gained_access"],
-        "enrolled": cells["units"][..., :2],
+        "episodes": cells["eligible"][..., :FIRST_PREVENTIVE],
+        "with_access": cells["reached"][..., :FIRST_PREVENTIVE] + cells["gained_access"],
+        "enrolled": cells["units"][..., :FIRST_PREVENTIVE],
         "responded": cells["responses"],
-        "deaths_waiting": cells["deaths_waiting"].sum(axis=-1),
+        "deaths_waiting": cells["deaths_waiting"] + cells["deaths_queued"],
         "gained_access": cells["gained_access"],
     }
 
@@ -141,7 +140,11 @@ def _episodes(by_age: Array) -> dict[str, tuple[Array, Array]]:
 
 def _clinics(cells: Array) -> dict[str, Array]:
     """For the average clinic, except for the deaths and the episodes, which are of all the simulated children."""
-    open_years, enrolled, episodes = cells["clinic_years"], cells["units"][..., :2], cells["eligible"][..., :2]
+    open_years, enrolled, episodes = (
+        cells["clinic_years"],
+        cells["units"][..., :FIRST_PREVENTIVE],
+        cells["eligible"][..., :FIRST_PREVENTIVE],
+    )
     waits, achieved = ratio(cells["admission_wait_years"], enrolled) * DAYS_PER_YEAR, ratio(enrolled, episodes)
     return {
         **{f"{state}_wait_days": waits[..., at] for at, state in enumerate(_ACUTE)},
@@ -153,5 +156,5 @@ def _clinics(cells: Array) -> dict[str, Array]:
         **{f"{state}_coverage_achieved": achieved[..., at] for at, state in enumerate(_ACUTE)},
         "coverage_achieved": ratio(enrolled.sum(axis=-1), episodes.sum(axis=-1)),
         "share_admitted": ratio(enrolled.sum(axis=-1), cells["arrivals"].sum(axis=-1)),
-        "deaths_in_queue": cells["deaths_waiting"][..., 1].sum(axis=-1),
+        "deaths_in_queue": cells["deaths_queued"].sum(axis=-1),
     }

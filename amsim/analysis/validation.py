@@ -17,7 +17,7 @@ from amsim.calibration.timeline import rate_years, season_table
 from amsim.calibration.world import World
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario
 from amsim.labels import AGE_GROUPS, FEEDING_BY_AGE, SEXES, Array
-from amsim.model.registry import as_cells
+from amsim.model.registry.cell import as_cells
 from amsim.study.pieces import Tally
 
 TOLERANCE = 0.02

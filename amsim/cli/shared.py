@@ -33,7 +33,7 @@ _OPTIONS = {
         "assignments",
         metavar="KEY=VALUE",
         multiple=True,
-        help="Change any key of the file, as in interventions.sqlns.coverage=0.5. Repeatable.",
+        help="Change any key of the file, as in interventions.sam_treatment.coverage=0.7. Repeatable.",
     ),
     "workers": click.option("--workers", type=int, metavar="N", help="Processes to use. Results do not depend on it."),
     "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, as in tcp://HOST:8786."),
@@ -53,8 +53,8 @@ def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
 
 
 def load_files(files: Sequence[Path], assignments: Sequence[str] = (), **run: Any) -> list[Scenario]:
+    from amsim.inputs.scenarios.layers import parse_override
     from amsim.inputs.scenarios.loading import load
-    from amsim.inputs.scenarios.settings import parse_override
 
     # Windows leaves patterns such as alt*.toml to the program.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]

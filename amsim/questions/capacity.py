@@ -11,7 +11,7 @@ from amsim.analysis.observers import observer_tables
 from amsim.errors import InputError
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import DAYS_PER_YEAR
-from amsim.model.registry import as_cells
+from amsim.model.registry.cell import as_cells
 from amsim.questions.preparation import prepared
 from amsim.report.content import Answer, Section
 from amsim.report.numbers import plain
@@ -43,7 +43,7 @@ def capacity(scenario: Scenario, target: float, execution: ExecutionOptions) -> 
     def outcome(places: int | None, sachets: int | None) -> pd.Series:
         own = evolve(compared[-1], clinics=evolve(plan, places=places, delivery_sachets=sachets))
         (tally,) = tally_jobs([pieces_of([own], world, counts=True)], execution)
-        last = observer_tables(as_cells(tally.counts), [own.name], years)["clinics"].iloc[-1]
+        last = observer_tables(as_cells(tally.counts), [own.name], years, own.pack.programme_names)["clinics"].iloc[-1]
         tried.append({"places": places, "delivery_sachets": sachets, **last})
         return last
 

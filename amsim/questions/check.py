@@ -20,7 +20,7 @@ def check(scenarios: Sequence[Scenario]) -> Section:
     """Read and calibrate, and show the wasting rates that result."""
     compared, world = prepared(scenarios)
     first, year = compared[0], compared[0].run.start.year
-    rates = wasting_rates_of(world.rates[rate_index(rate_years(first), year)])
+    rates = wasting_rates_of(world.rates[rate_index(rate_years(first), year), ...])
     shown = len(TRANSITIONS) - (not rates[..., -1].any())
     rows = [
         [f"{SEXES[sex]} {AGE_GROUPS[group]}", *(f"{rate:.3f}" for rate in rates[sex, group, :shown])]

@@ -1,6 +1,6 @@
 """A child's record in words: its state, what just changed, and what its hazards are made of."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,27 @@ from amsim.labels import (
     DAYS_PER_YEAR,
     EXIT_AGE,
     FEEDING_BY_AGE,
+    FIRST_INFECTION,
+    HAZARD_COUNT,
     INFECTIONS,
     LEVELS,
-    PROGRAMME_WORDS,
-    PROGRAMMES,
     SIX_MONTHS,
     STUNTING,
     TREATMENTS,
     WASTING,
     Array,
+    Event,
     Level,
+    Pricing,
     Treatment,
     Wasting,
 )
-from amsim.model.life import refresh
-from amsim.model.programmes import ONGOING
-from amsim.model.records import FIRST_INFECTION, HAZARD_COUNT, Event, Model, Record
+from amsim.model.child import Child
+from amsim.model.life import look_ahead
+from amsim.model.machinery.records import Records
+from amsim.model.machinery.sets import just, members_of
+from amsim.model.parameters import Model
+from amsim.model.programmes import combine_effects
 from amsim.model.wasting import destination
 
 _STATES = ("no wasting", "mild wasting", "MAM", "SAM")
@@ -38,14 +43,14 @@ _CARE = {
 }
 
 
-def state_of(child: Record) -> dict[str, str]:
+def state_of(child: Child) -> dict[str, str]:
     return {
         "wasting": WASTING[child.wasting],
         "substate": LEVELS[child.level].partition("_")[2],
         "treatment": TREATMENTS[child.treatment] if child.wasting >= Wasting.MAM else "",
         **{cause: "ill" if ill else "susceptible" for cause, ill in zip(INFECTIONS, child.ill, strict=True)},
         "stunting": STUNTING[child.stunting],
-        "breastfeeding": FEEDING_BY_AGE[child.group][child.feeding],
+        "breastfeeding": FEEDING_BY_AGE[child.age_group][child.feeding],
     }
 
 
@@ -53,20 +58,20 @@ def age_in_words(years: float) -> str:
     return f"{years * DAYS_PER_YEAR:.1f} days" if years < 1 / 6 else f"{years * 12:.1f} months"
 
 
-def condition(child: Record) -> str:
+def condition(child: Child) -> str:
     parts = [_STATES[child.wasting] + (f" ({LEVELS[child.level][4:]})" if child.wasting == Wasting.MAM else "")]
     parts += [TREATMENTS[child.treatment].replace("_", " ")] * bool(child.treatment)
     parts += [f"{STUNTING[child.stunting]} stunting"] * bool(child.stunting)
     return ", ".join(parts + [_CAUSES[cause] for cause in np.flatnonzero(child.ill)])
 
 
-def happening(before: Record, after: Record) -> tuple[str, str]:
+def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) -> tuple[str, str]:
     """The kind of event that came between two copies of a record, and its story."""
-    event, offered = Event(before.pending), after.wasting >= Wasting.MAM and after.age_mark >= SIX_MONTHS
+    event, offered = Event(before.next_event), after.wasting >= Wasting.MAM and after.age_limit >= SIX_MONTHS
     if event == Event.DEATH:
-        return "death", f"dies of {_CAUSES[after.cause]}"
+        return "death", f"dies of {_CAUSES[after.cause_of_death]}"
     if event == Event.ENROL:
-        return "treatment", _CARE[after.treatment]
+        return "treatment", _CARE[Treatment(after.treatment)]
     if event < FIRST_INFECTION:
         how = (
             "worsens"
@@ -76,72 +81,83 @@ def happening(before: Record, after: Record) -> tuple[str, str]:
             else "recovers"
         )
         words = f"{how} from {_STATES[before.wasting]} to {condition(after).split(',')[0]}"
-        return "wasting", words + (f"; {_CARE[after.treatment]}" if offered else "")
+        return "wasting", words + (f"; {_CARE[Treatment(after.treatment)]}" if offered else "")
     if event != Event.BOUNDARY:
         cause = event - FIRST_INFECTION
-        zinc = ", and is given zinc" * bool(cause == 0 and after.zinc_course)
-        return INFECTIONS[cause], f"falls ill with {_CAUSES[cause]}{zinc}" if after.ill[
-            cause
-        ] else f"gets over {_CAUSES[cause]}"
+        if not after.ill[cause]:
+            return INFECTIONS[cause], f"gets over {_CAUSES[cause]}"
+        given = members_of(after.paid_for & model.constants[0].priced_by[Pricing.DIARRHEA_EPISODE + cause])
+        care = f", and is given {' and '.join(titles[each] for each in given)}" if given else ""
+        return INFECTIONS[cause], f"falls ill with {_CAUSES[cause]}{care}"
     if not after.alive:
-        return "exit", "turns five, and leaves the model" if after.age_mark == EXIT_AGE else "is alive as the run ends"
-    changes = list(_boundary_changes(before, after))
-    if offered and before.age_mark < SIX_MONTHS:
-        changes.append(_CARE[after.treatment])
+        return "exit", "turns five, and leaves the model" if after.age_limit == EXIT_AGE else "is alive as the run ends"
+    changes = list(_boundary_changes(before, after, titles))
+    if offered and before.age_limit < SIX_MONTHS:
+        changes.append(_CARE[Treatment(after.treatment)])
     elif after.treatment != before.treatment:
-        changes.append(f"{'now ' + _CARE[after.treatment] if after.treatment else 'loses access to treatment'}")
+        changes.append(
+            f"{'now ' + _CARE[Treatment(after.treatment)] if after.treatment else 'loses access to treatment'}"
+        )
     return "boundary", "; ".join(changes) or "goes on as before, though the scale-up has passed its percentile"
 
 
-def _boundary_changes(before: Record, after: Record) -> Iterator[str]:
-    if after.age_mark != before.age_mark:
-        yield "enters a new age group" if after.group != before.group else "passes an age limit"
+def _boundary_changes(before: Child, after: Child, titles: Sequence[str]) -> Iterator[str]:
+    if after.age_limit != before.age_limit:
+        yield "enters a new age group" if after.age_group != before.age_group else "passes an age limit"
     if after.period != before.period:
         yield "enters a new calendar period"
     was, now = state_of(before), state_of(after)
     for risk in ("stunting", "breastfeeding"):
         if was[risk] != now[risk] and now[risk] != "not_applicable":
             yield f"{risk} is now {now[risk]}"
-    for programme in ONGOING:
-        if before.covered[programme] != after.covered[programme]:
-            name = PROGRAMME_WORDS[PROGRAMMES[programme]][0]
-            yield f"is {'now' if after.covered[programme] else 'no longer'} covered by {name}"
+    for programme in members_of(before.covered ^ after.covered):
+        yield f"is {'now' if after.covered & just(programme) else 'no longer'} covered by {titles[programme]}"
 
 
-def _hazards(model: Model, records: Array, change: Callable[[Model, Record], None]) -> Array:
+def _hazards(model: Model, records: Records[Child], change: Callable[[Model, Child], None]) -> Array:
     """The hazards, then death by cause, of a copy of the child with one thing changed."""
     model, child = model._replace(calendar=model.calendar.copy()), records.copy()[0]
     change(model, child)
-    refresh(model, child)
+    look_ahead(model, child)
     return np.append(child.hazard, child.death_rate)
 
 
-def _setting(field: str, value: float, index: Any = None) -> Callable[[Model, Record], None]:
-    def change(model: Model, child: Record) -> None:
+def _setting(field: str, value: float, index: Any = None) -> Callable[[Model, Child], None]:
+    def change(model: Model, child: Child) -> None:
         if index is None:
-            child[field] = value
+            setattr(child, field, value)
         else:
-            child[field][index] = value
+            getattr(child, field)[index] = value
 
     return change
 
 
-def _out_of_season(model: Model, child: Record) -> None:
-    model.calendar["multiplier"] = 1
+def _without(programme: int) -> Callable[[Model, Child], None]:
+    def change(model: Model, child: Child) -> None:
+        # An illness that began before the child was covered has no part of the programme in its length.
+        shortened, effects = child.recovery_in_episode == child.effects.recovery, child.effects
+        child.covered &= ~just(programme)
+        combine_effects(model.constants[0], child)
+        child.recovery_in_episode[shortened] = effects.recovery[shortened]
+
+    return change
 
 
-def competing(model: Model, records: Array) -> pd.DataFrame:
+def _out_of_season(model: Model, child: Child) -> None:
+    model.calendar["onset"] = model.calendar["incidence"] = 1
+
+
+def competing(model: Model, records: Records[Child], titles: Sequence[str]) -> pd.DataFrame:
     """Each multiplier is found by taking its cause away and asking the model again, so no rule is restated here."""
     child = records[0]
     removals = {
         _STATES[child.wasting]: _setting("level", Level.NONE),
         f"{STUNTING[child.stunting]} stunting": _setting("stunting", 0),
         f"breastfeeding: {state_of(child)['breastfeeding']}": _setting("feeding", 0),
-        "birth size": _setting("birth_risk", 1, np.s_[:]),
-        "own vulnerability": _setting("onset_risk", 1),
+        "birth size": _setting("birth_size_rr", 1, np.s_[:]),
+        "own vulnerability": _setting("onset_rr", 1),
         "season or shock": _out_of_season,
-        **{PROGRAMME_WORDS[PROGRAMMES[each]][0]: _setting("covered", 0, each) for each in ONGOING},
-        "zinc": _setting("zinc_course", 0),
+        **{titles[each]: _without(each) for each in members_of(child.covered)},
     }
     illnesses = {_CAUSES[cause]: _setting("ill", 0, cause) for cause in range(len(INFECTIONS))}
     rates = _hazards(model, records, lambda model, child: None)
@@ -162,7 +178,7 @@ def competing(model: Model, records: Array) -> pd.DataFrame:
     return table.sort_values("rate_per_year", ascending=False, ignore_index=True)
 
 
-def _event_words(child: Record, column: Any) -> str:
+def _event_words(child: Child, column: Any) -> str:
     if column >= HAZARD_COUNT:
         return f"die of {_CAUSES[column - HAZARD_COUNT]}"
     if column >= FIRST_INFECTION:

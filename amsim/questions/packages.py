@@ -11,15 +11,11 @@ from amsim.analysis.optimisation import Point
 from amsim.analysis.summary import ALL_YEARS, last_year, summarise
 from amsim.errors import InputError
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario
-from amsim.labels import PROGRAMME_WORDS
 from amsim.questions.preparation import fastest, prepared
 from amsim.report.headline import programme_words
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
-# Programmes that are bought together unless the scenario groups them otherwise. Any other is a group of its own.
-_GROUP_OF = dict.fromkeys(("ifa", "mms", "bep", "bed_nets"), "birth package")
-_GROUP_OF |= dict.fromkeys(("preventive_zinc", "therapeutic_zinc"), "zinc")
 _AT_ONCE = 64
 
 
@@ -33,10 +29,12 @@ class Packages:
             )
         (self.baseline, self.scenario), self.world = prepared(fastest(scenario))
         self.execution, self.levels = execution, sorted(set(levels))
-        group_of = _GROUP_OF | {name: group for group, members in scenario.groups.items() for name in members}
+        # A programme that neither the pack nor the scenario groups is a group of its own.
+        group_of = scenario.pack.titles | {name: it.group for name, it in scenario.pack.programmes.items() if it.group}
+        group_of |= {name: group for group, members in scenario.groups.items() for name in members}
         self.groups: dict[str, list[str]] = {}
         for name in scenario.interventions:
-            self.groups.setdefault(group_of.get(name, PROGRAMME_WORDS[name][0]), []).append(name)
+            self.groups.setdefault(group_of[name], []).append(name)
         self.names: dict[Point, str] = {}
         self.summary, self.draws = pd.DataFrame(), pd.DataFrame()
 
@@ -72,13 +70,13 @@ class Packages:
         return " + ".join(part(*pair) for pair in zip(self.groups, point, strict=True) if pair[1]) or BASELINE
 
     def in_words(self, point: Point) -> str:
-        own = {name: attrs.asdict(targets) for name, targets in self.interventions(point).items()}
-        return (
-            "; ".join(
-                programme_words(*pair) for pair in own.items() if pair[1]["coverage"] is not None or pair[1]["efficacy"]
-            )
-            or "today's programmes alone"
-        )
+        titles, own = self.scenario.pack.titles, self.interventions(point)
+        parts = [
+            programme_words(titles[name], attrs.asdict(it))
+            for name, it in own.items()
+            if it.coverage is not None or it.efficacy
+        ]
+        return "; ".join(parts) or "today's programmes alone"
 
     def simulate(self, points: Sequence[Point]) -> None:
         """Add to `summary` and `draws` those of the points that are new."""

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from amsim.analysis import economics
 from amsim.errors import InputError, suggest
 from amsim.files import claimed
-from amsim.inputs.scenarios.settings import read_layer
+from amsim.inputs.scenarios.layers import read_layer
 from amsim.report.headline import headline, headline_table
 from amsim.report.page import page
 from amsim.report.sections import extra_sections, pictures, sections

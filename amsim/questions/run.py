@@ -20,7 +20,7 @@ from amsim.calibration.world import World, implausible_rates
 from amsim.errors import InputError, RunError
 from amsim.files import claimed
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.model.registry import as_cells
+from amsim.model.registry.cell import as_cells
 from amsim.questions.preparation import prepared
 from amsim.questions.results import REPORT, Results, read
 from amsim.study.checkpoint import Checkpoint
@@ -111,7 +111,8 @@ def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], m
     first, tally = compared[0], tallies[0]
     names, years = [scenario.name for scenario in compared], range(first.run.start.year, first.run.end.year + 1)
     cells, terms = as_cells(tally.counts / len(tally.facts)), first.economics
-    tables = summarise(compared, tally) | count_tables(cells, names, years) | observer_tables(cells, names, years)
+    tables = summarise(compared, tally) | count_tables(cells, names, years, first.pack.units)
+    tables |= observer_tables(cells, names, years, first.pack.programme_names)
     tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
     tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
     facts = {

@@ -12,9 +12,9 @@ from amsim.calibration.world import calibrate
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.draws import BOUND, Values, central, quantity_name, sample
 from amsim.inputs.packs.parameters import range_of
+from amsim.inputs.packs.programmes import included_by
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import PROGRAMMES
 from amsim.questions.preparation import fastest, on_one_calendar
 from amsim.report import money_plots
 from amsim.report.content import Answer, Section
@@ -45,7 +45,9 @@ class Case:
 def _standard_cases(scenario: Scenario) -> Iterator[Case]:
     """Uncertain inputs at their bounds; prices and assumed figures at half and at one and a half times."""
     pack, middle = scenario.pack, central(scenario.pack)
-    unused = {name for name in PROGRAMMES if not offers(scenario, name)} - {"ifa", "mms"}  # BEP includes those two
+    used = {name for name in pack.programme_names if offers(scenario, name)}
+    used |= {other for name in used & set(pack.programmes) for other in included_by(name, pack.programmes)}
+    unused = set(pack.programme_names) - used
     for name, given in pack.parameters.items():
         ranges = {name: (given.lower, given.upper)}
         if given.basis == "assumed" or name.endswith("unit_cost"):

@@ -16,11 +16,15 @@ from amsim.errors import InputError
 from amsim.inputs import limits
 from amsim.inputs.scenarios import fields
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import SEXES, WASTING, Array
-from amsim.model.life import begin_life, cell_of, cross_boundaries, refresh
+from amsim.labels import SEXES, WASTING
+from amsim.model.ageing import cross_boundary
+from amsim.model.child import Child
+from amsim.model.life import begin_life, look_ahead
 from amsim.model.machinery.jit import entry
-from amsim.model.records import CHILD, Model, blank
-from amsim.model.registry import new_registry
+from amsim.model.machinery.records import Records, blank
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import Registry, new_registry
+from amsim.model.situation import cell_of, constants_of, period_of
 from amsim.model.wasting import enter_state
 from amsim.questions.narration import age_in_words, competing, condition, happening, state_of
 from amsim.questions.preparation import prepared
@@ -102,7 +106,7 @@ def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
     for start in range(first, first + _SEARCH_LIMIT, _SEARCH_STEP):
         numbers = np.arange(start, start + _SEARCH_STEP, dtype=np.int64)
         without, own = (run_children(compiled, model, new_registry(model), numbers) for model in models)
-        fits = (without["died"] > own["died"], own["died"], own["cured_by_treatment"], own["episodes"] > 1)
+        fits = (without["died"] & ~own["died"], own["died"], own["cured_by_treatment"], own["episodes"] > 1)
         if (found := np.flatnonzero(fits[STORIES.index(story)])).size:
             return int(numbers[found[0]])
     raise InputError(
@@ -111,16 +115,18 @@ def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
 
 
 @entry
-def _restart(model: Model, registry: Array, records: Array, now: float, age: float, sex: int, state: int) -> None:
+def _restart(
+    model: Model, registry: Registry, records: Records[Child], now: float, age: float, sex: int, state: int
+) -> None:
     """Begin a life at a chosen age and time. A state of -1 leaves the one that it was born in."""
     child = records[0]
     child.born = now - age
     begin_life(model, registry, child, sex)
     child.now = max(now, child.born + age)
-    cross_boundaries(model, registry, child)
+    cross_boundary(model, registry, child)
     if state >= 0:
-        enter_state(model.rules[0], model.calendar[child.period], cell_of(model, registry, child), child, state)
-    refresh(model, child)
+        enter_state(constants_of(model), period_of(model, child), cell_of(model, registry, child), child, state)
+    look_ahead(model, child)
 
 
 class Life:
@@ -128,6 +134,7 @@ class Life:
 
     def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any]) -> None:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
+        self._titles = list(scenario.pack.titles.values())
         self._model = _models(scenario, draw)[1]
         self._registry = registry = new_registry(self._model)
         self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
@@ -145,12 +152,12 @@ class Life:
         begins = ("start", f"was {size}, and starts") if start.get("age_months") else ("birth", f"is {size},")
         self._note(begins[0], f"{begins[1]} with {condition(self._record)}")
 
-    def _set_start(self, registry: Array) -> None:
+    def _set_start(self, registry: Registry) -> None:
         run, start, own = self.scenario.run, self._start, self._records.copy()[0]
         if not run.start <= start.get("on", run.start) <= run.end:
             raise InputError(f"trace: on must be a day from {run.start} to {run.end}.")
-        self._records[:] = blank(1, CHILD)
-        self._record.key = own.key
+        self._records[:] = blank(Child, 1)
+        self._record.luck.key = own.luck.key
         sex = SEXES.index(start["sex"]) if "sex" in start else int(own.sex)
         state = WASTING.index(start["wasting"]) if "wasting" in start else -1
         now = time_of(run, start.get("on", run.start))
@@ -172,7 +179,7 @@ class Life:
 
     def rates(self) -> pd.DataFrame:
         """The hazards now competing, each with its chance of coming first and the multipliers that make it up."""
-        return competing(self._model, self._records)
+        return competing(self._model, self._records, self._titles)
 
     def step(self) -> str:
         """Take one event, and say what happened."""
@@ -180,7 +187,7 @@ class Life:
             return Words("This life has no more events.")
         before = self._records.copy()[0]
         self._env.step()
-        return self._note(*happening(before, self._record))
+        return self._note(*happening(before, self._record, self._model, self._titles))
 
     def run(self) -> "Life":
         """Take all the events that are left."""

@@ -8,11 +8,10 @@ import pandas as pd
 
 from amsim.analysis.summary import last_year, pick
 from amsim.inputs.scenarios.scenario import BASELINE
-from amsim.labels import PROGRAMME_WORDS
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, interval, plain, scale_of, with_error
-from amsim.report.terms import doubt, settings_of, span_of, value_for_money
+from amsim.report.terms import doubt, settings_of, span_of, titles_of, value_for_money
 from amsim.study.folder import Findings
 
 _SHARES = {
@@ -85,7 +84,7 @@ def what_each_adds(findings: Findings) -> list[str]:
     for earlier, scenario in pairwise(findings.manifest["scenarios"]):
         own, dates, builds_on = scenario["interventions"], scenario["scale_up"], _builds_on(scenario, earlier)
         new = {name: it for name, it in own.items() if not (builds_on and name in earlier["interventions"])}
-        parts = "; ".join(programme_words(name, it) for name, it in new.items()) or "no change"
+        parts = "; ".join(programme_words(titles_of(findings)[name], it) for name, it in new.items()) or "no change"
         when = "" if builds_on or not own else f", scaled up from {dates['start']} to {dates['end']}"
         when += f" and ended after {dates['until']}" if when and "until" in dates else ""
         lines.append(f"{scenario['name']}: {earlier['name'] + ' plus ' if builds_on else ''}{parts}{when}.")
@@ -116,12 +115,12 @@ def _two_coverages(findings: Findings) -> list[str]:
     ]
 
 
-def programme_words(name: str, targets: dict[str, Any]) -> str:
+def programme_words(title: str, targets: dict[str, Any]) -> str:
     figures = " and ".join(
         f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
     )
     months = f" in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
-    return f"{'targeted ' * bool(targets.get('targeted'))}{PROGRAMME_WORDS[name][0]} at {figures}{months}"
+    return f"{'targeted ' * bool(targets.get('targeted'))}{title} at {figures}{months}"
 
 
 def headline(findings: Findings) -> Section:

@@ -8,10 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenarios.scenario import BASELINE
-from amsim.labels import PROGRAMME_WORDS
-from amsim.model.episodes import RECOVERY_DAYS, RELAPSE_MONTHS
+from amsim.model.registry.cell import RECOVERY_DAYS, RELAPSE_MONTHS
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
-from amsim.report.terms import settings_of, span_of
+from amsim.report.terms import settings_of, span_of, titles_of
 from amsim.study.folder import Findings
 
 _WORDS = {"sam": "SAM", "mam": "MAM", "lri": "LRI", "pem": "PEM"}
@@ -123,9 +122,7 @@ def burden_averted(findings: Findings, by: str) -> Figure:
 @styled
 def costs(findings: Findings) -> Figure:
     services = findings.tables["services"]
-    parts = national(findings, services, services.cost, "intervention").rename(
-        columns=lambda name: PROGRAMME_WORDS[name][0]
-    )
+    parts = national(findings, services, services.cost, "intervention").rename(columns=titles_of(findings))
     return _stacked("Cost by programme", f"USD, {span_of(findings)}", parts)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE
+from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
 from amsim.study.folder import Findings
 
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
@@ -42,3 +42,8 @@ def place_of(findings: Findings) -> str:
     # Version 1.0.0 did not record it.
     bundled = findings.manifest["pack"] == DEFAULT_PACK and "tables" not in settings_of(findings)
     return DEFAULT_PLACE if bundled and not findings.manifest["borrowed"] else "The place in your data"
+
+
+def titles_of(findings: Findings) -> dict[str, str]:
+    """Each programme's. Version 1.0.0 did not record them, and had only the bundled ones."""
+    return default_pack().titles | {name: own["title"] for name, own in findings.manifest.get("programmes", {}).items()}

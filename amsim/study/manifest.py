@@ -9,6 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from amsim.errors import InputError
 from amsim.inputs.packs.draws import columns_for
 from amsim.inputs.scenarios.loading import resolved
@@ -54,6 +56,7 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
         "files": {scenario.name: scenario.file for scenario in scenarios},
         "place": scenarios[0].place,
         "pack": pack.name,
+        "programmes": {name: attrs.asdict(own) | {"title": pack.titles[name]} for name, own in pack.programmes.items()},
         "inputs": {name: {"file": file, "sha256": digest} for name, (file, digest) in pack.files.items()},
         "notes": pack.notes,
         "fingerprint": _fingerprint(scenarios),

@@ -18,7 +18,8 @@ from amsim.errors import RunError
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
 from amsim.model.machinery.cache import source_digest
-from amsim.model.registry import as_numbers, new_registry
+from amsim.model.machinery.records import as_numbers
+from amsim.model.registry.cell import new_registry
 from amsim.study.totals import TOTALS, weights_of_totals
 
 _threads = cache(ThreadpoolController)
@@ -96,18 +97,18 @@ def _simulate(piece: Piece, world: World) -> Outcome:
     for index, scenario in enumerate(piece.scenarios):
         model = world.model(scenario)
         registry = new_registry(model)
-        numbers = as_numbers(registry)[:-1]
-        summed = np.zeros_like(numbers)
+        numbers, so_far = as_numbers(registry)[:-1], []
+        # The batches add to one registry, and each one's part is found by difference, as clearing it is slower.
         for batch in piece.batches:
-            numbers.fill(0)
             shares[batch] = run_batch(scenario, model, registry, world.lives, batch) / world.lives
             by_sex = numbers.reshape(*numbers.shape[:2], -1)[..., places]
             totals[index, batch] = by_sex.sum(axis=1) @ weights * world.national_scale
-            summed += numbers
             if piece.baseline_batches and index == 0:
-                kept.append(by_year(numbers))
+                so_far.append(by_year(numbers))
+        totals[index, piece.batches] = np.diff(totals[index, piece.batches], axis=0, prepend=0)
+        kept += list(np.diff(so_far, axis=0, prepend=0))
         if piece.counts:
-            counts.append(by_year(summed))
+            counts.append(by_year(numbers))
     facts = DrawFacts(world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1])
     return Outcome(totals, shares, np.array(counts), np.array(kept), facts)
 

@@ -11,7 +11,7 @@ from amsim.calibration.world import World
 from amsim.engines.batches import batch_count, run_batch
 from amsim.errors import InputError, RunError
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.model.registry import new_registry
+from amsim.model.registry.cell import new_registry
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.executors import MOST_WORKERS, Pool, available_cores, open_pool
 from amsim.study.pieces import Outcome, Piece, Tally, run_piece

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amsim.labels import AGE_GROUPS, FIRST_TREATED, Array, Level, Programme, Stunting, Treatment, Wasting
-from amsim.model.records import blank
-from amsim.model.registry import CELL, as_numbers
+from amsim.labels import AGE_GROUPS, FIRST_TREATED, Array, Care, Level, Stunting, Treatment, Wasting
+from amsim.model.machinery.records import as_numbers, blank
+from amsim.model.registry.cell import Cell
 
 _ALL, _OLDER = np.s_[:], np.s_[FIRST_TREATED:]
 _MAM = np.s_[Level.MAM_BETTER : Level.SAM]
@@ -28,8 +28,8 @@ _SUMS: dict[str, tuple[str, slice, object]] = {
     "low_weight_births": ("low_weight_births", _ALL, ...),
     "mam_cases": ("moves", _ALL, (Wasting.MILD, Wasting.MAM)),
     "sam_cases": ("moves", _ALL, (Wasting.MAM, Wasting.SAM)),
-    "mam_enrolments": ("units", _ALL, Programme.MAM_TREATMENT),
-    "sam_enrolments": ("units", _ALL, Programme.SAM_TREATMENT),
+    "mam_enrolments": ("units", _ALL, Care.MAM_TREATMENT),
+    "sam_enrolments": ("units", _ALL, Care.SAM_TREATMENT),
     "deaths": ("expected_deaths", _ALL, ...),
     "ylls": ("ylls", _ALL, ...),
     "ylds": ("ylds", _ALL, ...),
@@ -42,7 +42,7 @@ TOTALS = (*_SUMS, "kwashiorkor_years")
 
 def weights_of_totals(parameters: Mapping[str, float]) -> tuple[Array, Array]:
     """Which of one slot's numbers, by age group, are needed, and the matrix that turns those into TOTALS."""
-    weights = blank((len(TOTALS), len(AGE_GROUPS)), CELL)
+    weights: Array = blank(Cell, (len(TOTALS), len(AGE_GROUPS)))
     for row, (field, ages, part) in zip(weights, _SUMS.values(), strict=False):
         row[field][(ages, *part) if isinstance(part, tuple) else (ages, part)] = 1
     weights[-1]["years"][_OLDER, _MAM] = parameters["wasting.mam_oedema_share"]
