@@ -8,7 +8,7 @@ import pytest
 
 import amsim
 from amsim.engines.batches import run_children
-from amsim.model.registry import new_registry
+from amsim.model.registry.cell import new_registry
 from amsim.questions.preparation import prepared
 
 ROOT = Path(__file__).parents[1]

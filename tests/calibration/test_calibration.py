@@ -6,9 +6,9 @@ from scipy.linalg import expm
 
 import amsim
 from amsim.calibration import baseline, forward, markov, states
-from amsim.calibration.rules import rules_of
+from amsim.calibration.constants import constants_for
 from amsim.inputs.packs.draws import central
-from amsim.model.records import Event
+from amsim.labels import Event
 from amsim.questions.preparation import prepared
 
 COVERED_TODAY = {
@@ -81,13 +81,13 @@ def test_validate_fails_when_a_rate_is_deliberately_wrong(monkeypatch, cli, fiel
     assert status == 1 and "male 2-4_years" in said
 
 
-@pytest.mark.parametrize("field", ["stunting_rr", "wasting_rr", "feeding_rr"])
+@pytest.mark.parametrize("field", ["stunting", "wasting", "feeding"])
 def test_validate_fails_when_relative_risks_are_lost_on_the_way_to_the_model(monkeypatch, field):
     read = baseline.unsolved_rates
 
     def spoilt(values, year):
         rates = read(values, year)
-        rates[field] = 1
+        rates["incidence_rr"][field] = rates["mortality_rr"][field] = 1
         return rates
 
     monkeypatch.setattr(baseline, "unsolved_rates", spoilt)
@@ -131,7 +131,7 @@ def test_a_trend_is_followed_year_by_year():
 @pytest.mark.parametrize("spread", [1, 60])
 def test_the_chebyshev_expansion_is_the_matrix_exponential(years, spread):
     scenario, luck = load(), np.random.default_rng(spread)
-    moves = states.moves(rules_of(scenario, central(scenario.pack), 0)[0], treating=True)
+    moves = states.moves(constants_for(scenario, central(scenario.pack), 0)[0], treating=True)
     hazards = luck.random((1, 1, len(states.STATES), forward.COLUMNS)) * [
         spread,
         spread,

@@ -10,7 +10,7 @@ import amsim
 from amsim.engines.catchment import live_in_catchment
 from amsim.engines.clinic import Clinic
 from amsim.inputs.scenarios.scenario import Clinics
-from amsim.model.registry import new_registry
+from amsim.model.registry.cell import new_registry
 from amsim.questions.preparation import prepared
 
 SMALL = {"clinics.catchment": 40}
@@ -150,13 +150,13 @@ def test_no_place_or_sachet_is_lost_when_children_die_recover_or_turn_five(disch
 
     assert clinic.delivered == clinic.dispensed + clinic.shelf.level
     assert clinic.dispensed == registry["units"][..., :2].sum(axis=(0, 1, 2)) @ [60, 150]
-    here = children[children["now"] >= model.rules[0].end]
+    here = children[children["now"] >= model.constants[0].end]
     responding, not_responding, queued = ((here["treatment"] == state).sum() for state in (2, 3, 4))
     treated = clinic.places.count - len(clinic.shelf.get_queue)
     assert len(clinic.places.queue) + len(clinic.shelf.get_queue) == queued > 0
     assert responding + not_responding * (discharge_days > 2000) <= treated <= responding + not_responding
     cells = registry[:-1]
-    assert cells["deaths_waiting"][..., 1].sum() > 0 and cells["stock_out_years"].sum() > 0
+    assert cells["deaths_queued"].sum() > 0 and cells["stock_out_years"].sum() > 0
     assert cells["years"].sum() == pytest.approx((children["now"].clip(0) - children["born"].clip(0)).sum())
 
 

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import amsim
 from amsim.inputs.packs.files import PARTS, default_pack
 from amsim.inputs.packs.parameters import range_of
-from amsim.inputs.scenarios.settings import all_keys, known_keys
+from amsim.inputs.scenarios.keys import all_keys, known_keys
+from amsim.model.machinery.records import as_numbers
 from amsim.questions.preparation import prepared
 
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
@@ -66,7 +67,7 @@ def calibrated_or_refused(changes):
     except amsim.InputError as error:
         assert len(str(error)) > 60
         return None
-    assert all(np.isfinite(world.rates[field]).all() for field in world.rates.dtype.names)
+    assert np.isfinite(as_numbers(world.rates)).all()
     return world
 
 

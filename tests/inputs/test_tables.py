@@ -15,6 +15,8 @@ from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.files import PARTS, default_pack
 from amsim.inputs.tables.ages import groups_of
 
+FIGURE_PARTS = [name for name in PARTS if name != "programmes"]
+
 
 def csv(rows, **options):
     return rows.to_csv(index=False, **options)
@@ -56,7 +58,7 @@ def read(name, file="own.csv", **changes):
     return load({f"tables.{name}": file, **changes}).pack
 
 
-@pytest.mark.parametrize("name", PARTS)
+@pytest.mark.parametrize("name", FIGURE_PARTS)
 @pytest.mark.parametrize("way", [*SAVED_AS, "workbook"])
 def test_every_table_saved_every_way_reads_the_same(name, way):
     if way == "workbook":
@@ -212,7 +214,7 @@ def test_limits_on_size_packed_and_unpacked(monkeypatch):
 
 
 def test_the_bundled_pack_names_its_sources():
-    sources = {source for name in PARTS for source in table(name).source}
+    sources = {source for name in FIGURE_PARTS for source in table(name).source}
     assert all(f"`{source}`" in (PACK / "README.md").read_text(encoding="utf-8") for source in sources)
 
 

@@ -8,7 +8,7 @@ from helpers import SCENARIOS, load, replaced, run, table
 import amsim
 from amsim.inputs import plausible
 from amsim.inputs.packs.files import PARTS, default_pack
-from amsim.inputs.scenarios.settings import all_keys, known_keys
+from amsim.inputs.scenarios.keys import all_keys, known_keys
 
 SHOCK = {"start": "2023-01-01", "end": "2023-03-01"}
 
@@ -60,6 +60,7 @@ def test_a_table_in_the_wrong_unit(name, factor, words):
 
 def test_every_figure_has_a_range_and_the_bundled_ones_lie_in_theirs():
     words = ("ages", "place", "method", "effect", "targeted", "months", "start", "end", "until")
+    words += ("title", "priced_by", "only", "includes")
     tree = list(all_keys(known_keys()))
     leaves = [key for key in tree if "." in key and not any(other.startswith(f"{key}.") for other in tree)]
     for key in leaves:

@@ -18,7 +18,8 @@ from helpers import (
 from scipy.stats import spearmanr
 
 from amsim.inputs.packs.files import default_pack
-from amsim.labels import PROGRAMMES
+
+PROGRAMMES = default_pack().programme_names
 
 RATES = {
     "inc_rate_mild": 2,
@@ -66,12 +67,12 @@ def test_sqlns_lowers_mam_onset_between_its_ages_and_stunting_until_five():
         own = cells[:, :, group]
         rate_agrees(own["moves"][..., 1, 2].sum(), own["years"][..., 1, :].sum(), 2 * ratio)
         assert units(cells, "sqlns")[:, group].sum() == pytest.approx(own["years"].sum() * (ratio < 1))
-    old = (after["group"] == 5) & (after["sex"] == 0)
+    old = (after["age_group"] == 5) & (after["sex"] == 0)
     share_agrees((after["stunting"][old] == 3).sum(), old.sum(), 0.19656 * 0.85)
     share_agrees((after["stunting"][old] == 2).sum(), old.sum(), 0.20675 * 0.93)
     assert np.array_equal(before["stunting"] == 0, after["stunting"] == 0)
     assert (after["height_score"] >= before["height_score"] - 1e-12).all()
-    scored = after[(after["group"] == 5) & (after["now"] > 0)]
+    scored = after[(after["age_group"] == 5) & (after["now"] > 0)]
     assert np.array_equal(np.digitize(scored["height_score"], [-1, -2, -3]), scored["stunting"])
 
 
@@ -88,7 +89,7 @@ def test_a_mothers_programme_adds_its_grams(name, mean_grams):
     (before, _), (after, cells) = offered(name)
     gained = after["grams"] - before["grams"]
     agrees(gained.mean(), mean_grams, gained.std() / np.sqrt(len(gained)))
-    assert gained.min() >= 0 and (after["birth_risk"].mean(axis=0) < before["birth_risk"].mean(axis=0)).all()
+    assert gained.min() >= 0 and (after["birth_size_rr"].mean(axis=0) < before["birth_size_rr"].mean(axis=0)).all()
     births = cells["births"].sum(axis=(0, 1, 2))
     if name == "bed_nets":
         share_agrees(units(cells, name).sum(), births.sum(), 0.6)
@@ -103,7 +104,7 @@ def test_cutting_coverage_takes_grams_away_and_100_grams_lower_stunting_by_a_poi
         "ifa", 0, 100_000, **plain_world(), **{"parameters.ifa.coverage": 1, "parameters.ifa.grams": 100}
     )
     assert after["grams"] - before["grams"] == pytest.approx(-100)
-    old = after["group"] >= 2
+    old = after["age_group"] >= 2
     share_agrees(((after["stunting"] >= 2) != (before["stunting"] >= 2))[old].sum(), old.sum(), 0.01)
 
 
@@ -115,7 +116,7 @@ def test_birth_weight_follows_the_mother_and_leads_stunting():
     births, grams = (cells[name].sum(axis=(0, 1, 2)) for name in ("births", "birth_grams"))
     agrees(np.diff(grams / births), -138.46, children["grams"].std() * np.sqrt((1 / births).sum()))
     assert children["weeks"].min() >= 20
-    assert (children["birth_risk"][(children["weeks"] >= 38) & (children["grams"] >= 3500)] == 1).all()
+    assert (children["birth_size_rr"][(children["weeks"] >= 38) & (children["grams"] >= 3500)] == 1).all()
 
 
 def test_promotion_draws_on_predominant_feeding_first():
@@ -125,7 +126,7 @@ def test_promotion_draws_on_predominant_feeding_first():
         **plain_world(),
         **{"parameters.breastfeeding_promotion.discontinued_rr": 0.5},
     )
-    young, older = children[children["group"] == 2]["feeding"], children[children["group"] == 4]["feeding"]
+    young, older = children[children["age_group"] == 2]["feeding"], children[children["age_group"] == 4]["feeding"]
     share_agrees(np.bincount(young), len(young), np.array([1 - 0.39 * 0.702, 0.39 * 0.702 - 0.11, 0.07, 0.04]))
     share_agrees(older.sum(), len(older), 0.125)
 

@@ -93,6 +93,6 @@ def test_deaths_averted_carry_under_five_percent_error(everything, scenario):
 
 def test_a_child_cured_before_its_death_was_due_does_not_die_of_it():
     (without, _), (treated, _) = lives(load(file="alt1.toml", children=100_000))
-    saved = (without["died"] > treated["died"]).sum()
+    saved = (without["died"] & ~treated["died"]).sum()
     assert saved > 3 * (without["died"] < treated["died"]).sum()
     assert np.array_equal(without["grams"], treated["grams"])

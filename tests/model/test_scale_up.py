@@ -5,7 +5,7 @@ import pytest
 from helpers import agrees, lives, load, measure, plain_world, rows_of, run, share_agrees
 
 import amsim
-from amsim.calibration.rules import rules_of
+from amsim.calibration.constants import constants_for
 from amsim.inputs.packs.draws import random_quantiles, sample
 
 STEP = {"scale_up.start": "2024-01-01", "scale_up.end": "2024-01-01"}
@@ -27,7 +27,7 @@ def test_on_a_ramp_the_share_of_children_in_sam_who_have_access_is_that_days_cov
     # Nobody moves or responds, so every episode dates from the child's sixth month, most of them from before the ramp.
     changes = plain_world() | {"interventions.sam_treatment.coverage": 0.8, "parameters.sam_treatment.efficacy": 0}
     _, (children, _) = lives(load(changes | {"run.end": "2024-12-31"}, children=150_000))
-    sam = children[(children["wasting"] == 3) & (children["group"] >= 3) & (children["age_mark"] < 5)]
+    sam = children[(children["wasting"] == 3) & (children["age_group"] >= 3) & (children["age_limit"] < 5)]
     share_agrees((sam["treatment"] > 0).sum(), len(sam), 0.8 * 731 / 1096)
 
 
@@ -70,7 +70,9 @@ def test_after_its_last_day_a_programme_is_todays_again():
 def test_a_rise_never_lowers_a_draw_and_a_cut_never_raises_one(figure, central, change):
     scenario = load({f"interventions.mam_treatment.{figure}": central + change})
     draws = [sample(scenario.pack, random_quantiles(1, draw, 0), {}) for draw in range(1, 41)]
-    today, target = np.array([rules_of(scenario, values, 0)[0][figure][0] for values in draws]).T
+    constants = np.concatenate([constants_for(scenario, values, 0) for values in draws])
+    ramps = constants["protocols" if figure == "efficacy" else "programmes"][figure][:, 0]
+    today, target = ramps["today"], ramps["target"]
     short = (central + change - today) * change > 0
     assert 0 < short.sum() < 40 or not change
     assert np.array_equal(target, np.where(short, central + change, today))

@@ -71,7 +71,7 @@ def test_an_intervention_keeps_to_its_months(name, index):
 
 def test_vulnerability_has_its_spread_and_correlation_and_brings_relapse():
     (children, _), _ = lives(load({"vulnerability": {"spread": 0.7, "stunting_correlation": 0.6}}, children=20_000))
-    log, count = np.log(children["onset_risk"]), len(children)
+    log, count = np.log(children["onset_rr"]), len(children)
     agrees(log.std(), 0.7, 0.7 / np.sqrt(2 * count))
     agrees(np.corrcoef(log, children["stunting_quantile"])[0, 1], -0.6, 0.64 / np.sqrt(count))
     default, frail = (run(file=file, children=20_000) for file in ("alt1.toml", "relapse.toml"))

@@ -12,7 +12,7 @@ from helpers import ROOT
 
 import amsim
 from amsim.cli.main import commands
-from amsim.inputs.scenarios.settings import all_keys, known_keys
+from amsim.inputs.scenarios.keys import all_keys, known_keys
 from amsim.questions.results import Results
 from amsim.questions.trace import Life
 

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT, SCENARIOS, run
 from nbclient import NotebookClient
 
-from amsim.inputs.scenarios.settings import all_keys, known_keys
+from amsim.inputs.scenarios.keys import all_keys, known_keys
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -73,7 +73,7 @@ def test_the_readmes_output_is_real():
 def test_every_key_and_measure_is_in_the_manual(everything):
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     keys = {key.split(".")[-1] for key in all_keys(known_keys()) if not key.startswith(("parameters.", "tables."))}
-    words = keys - {"*"} | set(everything.summary.measure) | {f"{name}.csv" for name in everything.tables}
+    words = keys - {"*", "NAME"} | set(everything.summary.measure) | {f"{name}.csv" for name in everything.tables}
     assert {word for word in words if word not in manual} == set()
 
 

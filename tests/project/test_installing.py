@@ -65,8 +65,26 @@ def test_compiling_happens_once_says_so_and_follows_an_edit_to_a_rule():
 
     (first, notices), again = preterm_share(), preterm_share()
     assert first < 1 and notices == 1 and again == (first, 0)
-    registry = source / "amsim/model/registry.py"
+    registry = source / "amsim/model/registry/counting.py"
     registry.write_text(
         registry.read_text(encoding="utf-8").replace("PRETERM_WEEKS = 37.0", "PRETERM_WEEKS = 99.0"), "utf-8"
     )
     assert preterm_share() == (1, 1)
+
+
+def test_a_misspelt_field_in_a_rule_fails_mypy():
+    source = copy_of_the_source()
+    slips = {
+        "child.onset_rr": "child.onset_r",
+        "period.onset": "period.onsets",
+        "protocol.enrol_rate": "protocol.enrol",
+    }
+    rules = source / "amsim/model/hazards.py"
+    text = rules.read_text(encoding="utf-8")
+    for right, wrong in slips.items():
+        text = text.replace(right, wrong)
+    rules.write_text(text, encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", rules], cwd=source, capture_output=True, text=True, check=False
+    )
+    assert all(f'has no attribute "{wrong.split(".")[1]}"' in done.stdout for wrong in slips.values()), done.stdout

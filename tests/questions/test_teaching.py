@@ -69,7 +69,7 @@ def test_the_first_child_whom_alt1_saves(cli):
     scenario = load(file="alt1.toml")
     life = amsim.trace(scenario, story="saved").run()
     (without, _), (treated, _) = lives(scenario, count=life.child + 1)
-    assert np.flatnonzero(without["died"] > treated["died"]).tolist() == [life.child]
+    assert np.flatnonzero(without["died"] & ~treated["died"]).tolist() == [life.child]
     assert (
         life.history().event.iloc[-1] == "exit"
         and life.under(scenario.baseline()).run().history().event.iloc[-1] == "death"
