@@ -57,6 +57,7 @@ def test_targeted_treatment_adds_nothing_for_older_children_in_better_mam():
     _, (_, cells) = offered("mam_treatment", **plain_world(RATES), **{"interventions.mam_treatment.targeted": True})
     treated = cells["years"][..., 1:].sum(axis=(0, 1, -1))
     assert treated[3:5, 2:4].all() and treated[5, 3] > 0
+    assert cells["reached"][:, :, 3:5, 0].sum() == cells["eligible"][:, :, 3:5, 0].sum()
     late = cells[:, :, 5]
     share_agrees(late["reached"][..., 0].sum(), late["eligible"][..., 0].sum(), 0.285148)
 

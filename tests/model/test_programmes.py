@@ -165,7 +165,7 @@ def test_a_cure_during_a_course_starts_another():
 def test_each_way_of_pricing(pricing):
     definition = {"priced_by": pricing, "from_months": 12, "until_months": 24}
     _, (children, cells) = with_own(definition, **world())
-    first_birthdays = ((children["born"] + 1 >= 0) & (children["age_limit"] >= 1)).sum()
+    first_birthdays = ((children["born"] + 1 >= 0) & (children["age_reached"] >= 1)).sum()
     units = {"child_year": cells["years"][:, :, 4].sum(), "birth": cells["births"].sum()}
     units |= {f"{name}_episode": cells["cases"][:, :, 4][..., at].sum() for at, name in enumerate(INFECTIONS)}
     expected = units.get(pricing, first_birthdays)
@@ -178,7 +178,7 @@ def test_what_is_given_once_is_kept_and_a_seasonal_course_is_paid_each_season():
     months = {"interventions.own.months": [6, 7], "run.end": "2026-09-30"}
     for pricing, kept in (("child", True), ("course", False)):
         _, (children, cells) = with_own({"priced_by": pricing}, children=2_000, **months, **plain_world())
-        through = (children["born"] < 4) & (children["age_limit"] < 5)
+        through = (children["born"] < 4) & (children["age_reached"] < 5)
         assert (children["covered"][through] >> OWN & 1 == kept).all()
         june = cells[5::12]
         rate_agrees(june["units"][..., OWN].sum(), 5 * 2_000, 1 / 5 * (304 + 30) / YEAR if kept else 1 + 30 / YEAR / 5)

@@ -27,7 +27,7 @@ def test_on_a_ramp_the_share_of_children_in_sam_who_have_access_is_that_days_cov
     # Nobody moves or responds, so every episode dates from the child's sixth month, most of them from before the ramp.
     changes = plain_world() | {"interventions.sam_treatment.coverage": 0.8, "parameters.sam_treatment.efficacy": 0}
     _, (children, _) = lives(load(changes | {"run.end": "2024-12-31"}, children=150_000))
-    sam = children[(children["wasting"] == 3) & (children["age_group"] >= 3) & (children["age_limit"] < 5)]
+    sam = children[(children["wasting"] == 3) & (children["age_group"] >= 3) & (children["age_reached"] < 5)]
     share_agrees((sam["treatment"] > 0).sum(), len(sam), 0.8 * 731 / 1096)
 
 
@@ -72,7 +72,7 @@ def test_a_rise_never_lowers_a_draw_and_a_cut_never_raises_one(figure, central, 
     draws = [sample(scenario.pack, random_quantiles(1, draw, 0), {}) for draw in range(1, 41)]
     constants = np.concatenate([constants_for(scenario, values, 0) for values in draws])
     ramps = constants["protocols" if figure == "efficacy" else "programmes"][figure][:, 0]
-    today, target = ramps["today"], ramps["target"]
+    today, target = ramps["baseline"], ramps["target"]
     short = (central + change - today) * change > 0
     assert 0 < short.sum() < 40 or not change
     assert np.array_equal(target, np.where(short, central + change, today))

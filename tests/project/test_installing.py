@@ -76,7 +76,7 @@ def test_a_misspelt_field_in_a_rule_fails_mypy():
     source = copy_of_the_source()
     slips = {
         "child.onset_rr": "child.onset_r",
-        "period.onset": "period.onsets",
+        "period.onset_rr": "period.onsets",
         "protocol.enrol_rate": "protocol.enrol",
     }
     rules = source / "amsim/model/hazards.py"
