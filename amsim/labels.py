@@ -26,12 +26,12 @@ def names(kind: type[IntEnum]) -> tuple[str, ...]:
 class Wasting(IntEnum):
     NONE = 0
     MILD = 1
-    MAM = 2
-    SAM = 3
+    MAM = 2  # moderate acute malnutrition: a weight-for-height z-score from -3 to -2
+    SAM = 3  # severe acute malnutrition: below -3
 
 
 class Level(IntEnum):
-    """Wasting with MAM's two sub-states apart."""
+    """Wasting with MAM in two parts: worse MAM is its lower half, from -3 to -2.5."""
 
     NONE = 0
     MILD = 1
@@ -45,7 +45,7 @@ STATE_OF_LEVEL = (0, 1, 2, 2, 3)
 
 class Treatment(IntEnum):
     UNTREATED = 0
-    WAITING = 1
+    WAITING = 1  # has access, but has not yet come to the clinic
     RESPONDING = 2
     NOT_RESPONDING = 3
     QUEUED = 4  # at a clinic that has no place or no food yet
@@ -60,9 +60,9 @@ class Stunting(IntEnum):
 
 class Cause(IntEnum):
     DIARRHEA = 0
-    LRI = 1
+    LRI = 1  # lower respiratory infection
     MEASLES = 2
-    PEM = 3
+    PEM = 3  # protein-energy malnutrition
     BIRTH_RELATED = 4
     OTHER = 5
 
@@ -72,13 +72,13 @@ class Event(IntEnum):
 
     WORSEN = 0
     RECOVER = 1
-    GIVEN_CURE = 2  # the plain SAM-to-mild arrow of the calibration method `given`
+    GIVEN_CURE = 2  # SAM to mild at a published rate. It stands for treatment when rates are used uncalibrated
     ENROL = 3
     DIARRHEA = 4  # falling ill or getting well, whichever the child can do
     LRI = 5
     MEASLES = 6
     DEATH = 7
-    BOUNDARY = 8  # no chance in it: a birthday, a new month, or a change of coverage
+    BOUNDARY = 8  # no chance in it: an age limit, a new month, or a change of coverage
 
 
 class Care(IntEnum):

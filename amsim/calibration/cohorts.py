@@ -104,7 +104,7 @@ class Stage:
             years = ends - np.maximum(cohorts.starts - cohorts.born[:, None], age)
             for cohort, period in np.argwhere((years > 1e-12) & (cohorts.calendar["year"] == year)):
                 own = cohorts.calendar[int(period)]
-                key = (own.incidence.tobytes(), own.onset, age)
+                key = (own.incidence_rr.tobytes(), own.onset_rr, age)
                 setting, _ = settings.setdefault(key, (len(settings), period))
                 pieces.append((cohort, setting, years[cohort, period]))
         self.pieces = np.array(pieces, PIECE)

@@ -117,7 +117,7 @@ def _families_of(constants: Constants) -> list[list[list[int]]]:
     lines: dict[int, list[int]] = {}
     for index in members_of(constants.multiplying):
         programme = constants.programmes[index]
-        if programme.coverage.today > 0:
+        if programme.coverage.baseline > 0:
             lines.setdefault(programme.stream, []).append(index)
     malarious = [line for line in lines.values() if set_of(line) & constants.only_for[Only.MALARIOUS]]
     return [[line] for line in lines.values() if line not in malarious] + [malarious] * bool(malarious)
@@ -125,7 +125,7 @@ def _families_of(constants: Constants) -> list[list[list[int]]]:
 
 def _intervals(constants: Constants, line: list[int]) -> list[tuple[float, ProgrammeSet]]:
     """Coverages cut the percentiles into intervals. Each has a width, and the programmes that reach it."""
-    coverage = {index: constants.programmes[index].coverage.today for index in line}
+    coverage = {index: constants.programmes[index].coverage.baseline for index in line}
     edges = np.unique([0, *coverage.values(), 1])
     return [
         (width, set_of([index for index in line if coverage[index] > lower]))
@@ -155,9 +155,9 @@ def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) ->
     """By the model's own rule, for a child whom these programmes reach all its life."""
     children = blank(Child, 1)
     child, found = children[0], []
-    child.reached_today = constants.preventive
+    child.reached_at_baseline = constants.preventive
     clear_effects(child.effects)
-    for child.age_limit in ages:
+    for child.age_reached in ages:
         take_up(constants, child, eligible_among(constants, child, reached))
         found.append(as_numbers(children["effects"].copy())[0])
     return np.array(found)

@@ -34,7 +34,7 @@ def tabulate(
     for setting in range(len(periods)):
         for profile in range(len(profiles)):
             child = profiles[profile]
-            child.age_limit = ages[setting]
+            child.age_reached = ages[setting]
             for state in range(len(states)):
                 level, treatment, illness = states[state, 0], states[state, 1], states[state, 2]
                 for cause in range(INFECTION_COUNT):

@@ -16,7 +16,7 @@ from amsim.model.birth import birth_size_rr, onset_rr
 from amsim.model.hazards import DIRECT_CAUSES
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records, as_records
-from amsim.model.parameters import Births, Constants, Effects, SizeCell
+from amsim.model.parameters import Births, Constants, Effects, SizeClass
 
 FEWEST_WEEKS = 20.0
 # Two Gauss points in each half of a cell, since the risk surface bends at the midpoint.
@@ -97,8 +97,8 @@ def _put(knots: Array, given: Any, unused: float = np.inf) -> None:
 
 
 def _set_distribution(births: Births, bounds: Array, shares: Array) -> None:
-    births.cells[: len(bounds)] = as_records(SizeCell, bounds)
-    _put(births.cell_cutoffs, shares.cumsum()[:-1])
+    births.sizes[: len(bounds)] = as_records(SizeClass, bounds)
+    _put(births.size_cutoffs, shares.cumsum()[:-1])
     edges = np.unique(bounds[:, 2:])
     _put(births.rank_grams, edges)
     _put(births.rank, np.clip((edges[:, None] - bounds[:, 2]) / (bounds[:, 3] - bounds[:, 2]), 0, 1) @ shares, unused=1)

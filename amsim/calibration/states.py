@@ -29,7 +29,7 @@ def _care(level: Level) -> int:
 
 
 def _enrolled(constants: Constants, level: Level) -> Outcomes:
-    efficacy = constants.protocols[_care(level)].efficacy.today
+    efficacy = constants.protocols[_care(level)].efficacy.baseline
     responding, untreated = (_CONDITIONS.index((level, care)) for care in (Treatment.RESPONDING, Treatment.UNTREATED))
     return {responding: efficacy, untreated: 1 - efficacy}
 
@@ -38,7 +38,10 @@ def _offered(constants: Constants, level: Level, treating: bool) -> Outcomes:
     outcomes: Outcomes = defaultdict(float, {_CONDITIONS.index((level, Treatment.UNTREATED)): 1.0})
     if treating and level >= Level.MAM_BETTER:
         care = _care(level)
-        coverage, at_once = constants.programmes[care].coverage.today, math.isinf(constants.protocols[care].enrol_rate)
+        coverage, at_once = (
+            constants.programmes[care].coverage.baseline,
+            math.isinf(constants.protocols[care].enrol_rate),
+        )
         outcomes[_CONDITIONS.index((level, Treatment.UNTREATED))] -= coverage
         with_access = _enrolled(constants, level) if at_once else {_CONDITIONS.index((level, Treatment.WAITING)): 1.0}
         for condition, chance in with_access.items():

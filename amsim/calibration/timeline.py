@@ -88,7 +88,7 @@ def periods(scenario: Scenario, until: date) -> Records[Period]:
         for shock in scenario.shocks.values():
             if shock.start <= first <= shock.end:
                 multipliers *= [getattr(shock, name) for name in SEASONAL]
-        period.incidence, period.onset = multipliers[:INFECTION_COUNT], multipliers[INFECTION_COUNT]
+        period.incidence_rr, period.onset_rr = multipliers[:INFECTION_COUNT], multipliers[INFECTION_COUNT]
         running = [name for name, own in scenario.interventions.items() if first.month in (own.months or [first.month])]
         if first <= (last_day or date.max):
             period.scaling_up = set_of([scenario.pack.programme_names.index(name) for name in running])
@@ -97,7 +97,7 @@ def periods(scenario: Scenario, until: date) -> Records[Period]:
         changes = np.append(stretches["end"][:-1][np.diff(np.column_stack(columns), axis=0).any(axis=1)], np.inf)
         return changes[np.searchsorted(changes, stretches["end"])]
 
-    acting = (stretches[name] for name in ("year", "onset", "incidence", "scaling_up"))
+    acting = (stretches[name] for name in ("year", "onset_rr", "incidence_rr", "scaling_up"))
     stretches["rates_change"] = next_change(stretches["slot"] >= 0, *acting)
     stretches["programmes_change"] = next_change(stretches["scaling_up"])
     return stretches

@@ -24,8 +24,8 @@ def _next_age_limit(model: Model, child: Child) -> float:
 @rule
 def _next_change(model: Model, child: Child) -> float:
     """When the child's hazards may next change."""
-    birthday = child.born + _next_age_limit(model, child)
-    return min(birthday, child.rates_change, child.access_changes, child.cover_changes)
+    next_age = child.born + _next_age_limit(model, child)
+    return min(next_age, child.rates_change, child.access_changes, child.cover_changes)
 
 
 @rule
@@ -74,15 +74,15 @@ def catch_up(model: Model, registry: Registry, child: Child) -> None:
 
 @rule
 def _pass_age_limit(model: Model, registry: Registry, child: Child) -> None:
-    child.age_limit = _next_age_limit(model, child)
+    child.age_reached = _next_age_limit(model, child)
     child.age_limits_passed += 1
-    if child.age_limit == EXIT_AGE:
+    if child.age_reached == EXIT_AGE:
         record_fifth_birthday(cell_of(model, registry, child), child)
         child.alive = False
         return
-    if child.age_limit == AGE_EDGES[child.age_group + 1]:
+    if child.age_reached == AGE_EDGES[child.age_group + 1]:
         child.age_group += 1
-    if child.age_limit == NEONATAL_END:
+    if child.age_reached == NEONATAL_END:
         record_survivor(cell_of(model, registry, child), child)
-    if child.age_limit == SIX_MONTHS:
+    if child.age_reached == SIX_MONTHS:
         offer_treatment(constants_of(model), period_of(model, child), cell_of(model, registry, child), child)

@@ -23,11 +23,11 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
     """Draw a newborn's traits, and return its wasting state."""
     luck = child.luck
 
-    # Its size under today's programmes: a cell of the table, and a point spread evenly within it.
-    size = births.cells[count_up_to(births.cell_cutoffs, trait(luck, Trait.BIRTH_CELL))]
+    # Its size under today's programmes: a class of the table, and a point spread evenly within it.
+    size = births.sizes[count_up_to(births.size_cutoffs, trait(luck, Trait.BIRTH_CELL))]
     child.weeks = size.weeks_start + (size.weeks_end - size.weeks_start) * trait(luck, Trait.WEEKS)
-    grams_today = size.grams_start + (size.grams_end - size.grams_start) * trait(luck, Trait.GRAMS)
-    weight_percentile = _weight_percentile(births, grams_today)
+    baseline_grams = size.grams_start + (size.grams_end - size.grams_start) * trait(luck, Trait.GRAMS)
+    weight_percentile = _weight_percentile(births, baseline_grams)
     weight_quantile = ndtri(weight_percentile)
 
     # Its mother. She is drawn given the baby, which leaves the distribution of weights as the table has it.
@@ -39,7 +39,7 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
 
     # Its size in this scenario, and what follows from it.
     child.grams_gained = grams_gained(constants, period, child)
-    child.grams = grams_today + child.grams_gained
+    child.grams = baseline_grams + child.grams_gained
     low_weight = child.grams <= LOW_BIRTH_WEIGHT
     qualify_at_birth(child, Only.LOW_BIRTH_WEIGHT, low_weight)
     give_at_birth(constants, period, cell, child)
@@ -57,6 +57,7 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
     child.onset_rr = onset_rr(constants, low_weight, vulnerability)
 
     record_birth(cell, child, underweight, weight_percentile)
+    # `category` puts the lowest percentiles in the worst category, which here is SAM.
     return category(trait(luck, Trait.WASTING), births.wasting_cutoffs[int(low_weight)])
 
 
@@ -69,7 +70,7 @@ def onset_rr(constants: Constants, low_weight: bool, vulnerability: float) -> fl
 
 @rule
 def birth_size_rr(births: Births, weeks: float, grams: float) -> tuple[float, float]:
-    """The early and late neonatal relative risks, their logs interpolated between the four nearest cell midpoints."""
+    """The early and late neonatal relative risks, their logs interpolated between the four nearest classes."""
     if weeks >= FULL_TERM_WEEKS and grams >= FULL_SIZE_GRAMS:
         return 1.0, 1.0
     row, down = locate(births.risk_weeks, weeks)

@@ -10,8 +10,8 @@ from amsim.model.parameters import Effects, LifeLine
 
 class Child(Record):
     # Its state now
-    alive: bool  # false once it has left the model: by death, by turning five, or because the run is over
-    died: bool
+    alive: bool  # alive and still followed: false too once it turns five, or the run is over
+    died: bool  # which tells those cases apart
     cause_of_death: Category  # a Cause
     wasting: Category  # a Wasting: none, mild, MAM or SAM
     level: Category  # a Level: the same, but with MAM split into better and worse
@@ -24,7 +24,7 @@ class Child(Record):
     now: float
     born: float
     age_limits_passed: Count
-    age_limit: float  # the last one passed. Rules ask "is it six months old?" of this, which rounding cannot blur
+    age_reached: float  # the last of `Constants.age_limits` passed: unlike `now - born`, rounding cannot blur it
     age_group: Category  # a place in AGE_GROUPS
     period: Count  # a place in Model.calendar
     life_expectancy: LifeLine
@@ -39,8 +39,8 @@ class Child(Record):
     # Its hazards now, which follow from all the rest
     hazard: Floats = per(HAZARD_COUNT)  # of each Event
     death_rate: Floats = per(CAUSES)  # these sum to the hazard of Event.DEATH
-    onset: float  # the hazard of worsening, were it free of infection
-    feedback: Floats = per(INFECTIONS)  # what each infection multiplies `onset` by, while ill
+    worsening: float  # that hazard, were it free of infection
+    feedback: Floats = per(INFECTIONS)  # what each infection multiplies `worsening` by, while ill
     incidence: Floats = per(INFECTIONS)  # the hazard of falling ill, while well
     mortality_while_ill: Floats = per(INFECTIONS)
     mortality_while_well: Floats = per(INFECTIONS)  # 0 except in newborns
@@ -59,17 +59,19 @@ class Child(Record):
     feeding_percentile: float  # low is least breastfed
 
     # Preventive programmes
-    eligible: ProgrammeSet  # it is of their age, and meets their condition
-    given: ProgrammeSet  # given once, at birth or since, and so not lost if coverage falls
+    qualified_on: Floats = per(Only)  # when it last met each condition, such as a cure; minus infinity if never
+    eligible: ProgrammeSet  # it is of their ages, and meets their conditions
+    kept: ProgrammeSet  # given once, as a vaccine is, and so not lost if coverage falls
     covered: ProgrammeSet  # their effects act on it now
-    paid_for: ProgrammeSet  # `covered`, less those that another of them includes
-    charged: ProgrammeSet  # their price by the child or by the course has been counted
     ever_covered: ProgrammeSet
     effects: Effects  # of all its programmes together
-    qualified_on: Floats = per(Only)  # when it last met each condition; minus infinity if never
+
+    # What they cost
+    paid_for: ProgrammeSet  # `covered`, less those that another of them includes
+    charged: ProgrammeSet  # priced by the child or by the course, and that price has been counted
 
     # Its place in the line for each programme, treatments included
-    reached_today: ProgrammeSet  # today's coverage is above its percentile
+    reached_at_baseline: ProgrammeSet  # today's coverage is above its percentile
     switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
 
     # Kept for the registry, and acting on nothing

@@ -8,7 +8,7 @@ import math
 
 from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.sets import has, just
+from amsim.model.machinery.sets import has, just, just_if
 from amsim.model.parameters import Constants, Period, Ramp
 
 
@@ -16,20 +16,21 @@ from amsim.model.parameters import Constants, Period, Ramp
 def take_percentile(constants: Constants, child: Child, programme: int, percentile: float) -> None:
     """Note whether today's coverage reaches this percentile, and when the scale-up crosses it."""
     coverage = constants.programmes[programme].coverage
-    child.reached_today &= ~just(programme)
-    child.reached_today |= just(programme) * (percentile < coverage.today)
+    child.reached_at_baseline &= ~just(programme)
+    child.reached_at_baseline |= just_if(programme, percentile < coverage.baseline)
     child.switch_time[programme] = math.inf
-    if (percentile < coverage.today) != (percentile < coverage.target):
-        along = (percentile - coverage.today) / (coverage.target - coverage.today)
+    if (percentile < coverage.baseline) != (percentile < coverage.target):
+        along = (percentile - coverage.baseline) / (coverage.target - coverage.baseline)
         start, end = constants.scale_up_start, constants.scale_up_end
         child.switch_time[programme] = start + along * (end - start)
 
 
 @rule
 def is_reached(period: Period, child: Child, programme: int) -> bool:
-    """As today, until the scale-up crosses its percentile; then the opposite. A rise adds it, and a cut drops it."""
+    """Once the scale-up crosses its percentile, a rise has added the child or a cut has dropped it."""
+    at_baseline = has(child.reached_at_baseline, programme)
     crossed = has(period.scaling_up, programme) and child.now >= child.switch_time[programme]
-    return has(child.reached_today, programme) != crossed
+    return not at_baseline if crossed else at_baseline
 
 
 @rule
@@ -42,7 +43,7 @@ def on_ramp(constants: Constants, period: Period, programme: int, share: Ramp, t
     """Where the scale-up has brought a share by this time."""
     start, end = constants.scale_up_start, constants.scale_up_end
     if time < start or not has(period.scaling_up, programme):
-        return share.today
+        return share.baseline
     if time >= end:
         return share.target
-    return share.today + (share.target - share.today) * (time - start) / (end - start)
+    return share.baseline + (share.target - share.baseline) * (time - start) / (end - start)

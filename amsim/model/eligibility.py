@@ -1,9 +1,9 @@
 """Whom a preventive programme is for: children of its ages who meet its condition, if it has one."""
 
-from amsim.labels import Only
+from amsim.labels import Only, Pricing
 from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.sets import NO_PROGRAMMES, ProgrammeSet, just, pop
+from amsim.model.machinery.sets import NO_PROGRAMMES, ProgrammeSet, just_if, pop
 from amsim.model.parameters import Constants, Programme
 
 
@@ -18,7 +18,8 @@ def qualify_by_cure(constants: Constants, child: Child, condition: int) -> None:
     """Each cure by treatment starts a new course of any programme that follows such a cure, at once."""
     if constants.only_for[condition]:
         child.qualified_on[condition] = child.cover_changes = child.now
-        child.charged &= ~(constants.only_for[condition] & ~child.given)
+        courses = constants.only_for[condition] & constants.priced_by[Pricing.COURSE]
+        child.charged &= ~courses  # so they are to be paid for again
 
 
 @rule
@@ -32,7 +33,7 @@ def qualified_among(constants: Constants, child: Child, programmes: ProgrammeSet
     qualified, left = programmes & constants.only_for[Only.ANYONE], programmes & ~constants.only_for[Only.ANYONE]
     while left:
         index, left = pop(left)
-        qualified |= just(index) * (child.now < qualified_until(constants.programmes[index], child))
+        qualified |= just_if(index, child.now < qualified_until(constants.programmes[index], child))
     return qualified
 
 
@@ -43,5 +44,5 @@ def eligible_among(constants: Constants, child: Child, programmes: ProgrammeSet)
     while left:
         index, left = pop(left)
         programme = constants.programmes[index]
-        eligible |= just(index) * (programme.from_age <= child.age_limit < programme.until_age)
+        eligible |= just_if(index, programme.from_age <= child.age_reached < programme.until_age)
     return eligible

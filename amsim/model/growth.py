@@ -1,4 +1,7 @@
-"""Stunting and breastfeeding. Neither has events: a child's lifelong percentile falls in a category at each age."""
+"""Stunting and breastfeeding. Neither has events: a child's lifelong percentile falls in a category at each age.
+
+The lowest percentiles fall in the worst category, which has the highest number.
+"""
 
 from amsim.labels import NEONATAL_END, SIX_MONTHS
 from amsim.model.child import Child
@@ -12,15 +15,16 @@ from amsim.model.registry.height import NARROWEST, height_score
 def update_feeding(rates: Rates, child: Child) -> None:
     """A programme moves children into the safest category, those nearest to it first."""
     effects = child.effects
-    effect = effects.non_exclusive_feeding if child.age_limit < SIX_MONTHS else effects.discontinued_feeding
-    worst, poor, suboptimal = rates.feeding_cutoffs[0], rates.feeding_cutoffs[1], rates.feeding_cutoffs[2] * effect
-    child.feeding = category(child.feeding_percentile, (min(worst, suboptimal), min(poor, suboptimal), suboptimal))
+    effect = effects.non_exclusive_feeding if child.age_reached < SIX_MONTHS else effects.discontinued_feeding
+    # The percentiles below which a child is not breastfed, at most partly, and anything short of the safest.
+    never, partly, suboptimal = rates.feeding_cutoffs[0], rates.feeding_cutoffs[1], rates.feeding_cutoffs[2] * effect
+    child.feeding = category(child.feeding_percentile, (min(never, suboptimal), min(partly, suboptimal), suboptimal))
 
 
 @rule
 def update_stunting(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
     """Newborns count as not stunted."""
-    if child.age_limit < NEONATAL_END:
+    if child.age_reached < NEONATAL_END:
         return
     cutoffs = _own_cutoffs(constants, rates, child)
     child.stunting = category(child.stunting_percentile, cutoffs)

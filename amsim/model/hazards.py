@@ -34,8 +34,8 @@ def update_hazards(constants: Constants, rates: Rates, period: Period, child: Ch
 @rule
 def _update_wasting(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
     state, protocol = child.wasting, constants.protocols[care_of(child)]
-    moving = 1.0 if child.age_limit >= constants.wasting_start_age else 0.0
-    child.onset = moving * rates.onset[state] * child.onset_rr * period.onset * child.effects.onset[state]
+    moving = 1.0 if child.age_reached >= constants.wasting_start_age else 0.0
+    child.worsening = moving * rates.onset[state] * child.onset_rr * period.onset_rr * child.effects.onset[state]
     recovery = protocol.recovery_rate if child.treatment == Treatment.RESPONDING else rates.recovery[state]
     child.hazard[Event.RECOVER] = moving * recovery
     child.hazard[Event.GIVEN_CURE] = moving * rates.given_cure if state == Wasting.SAM else 0.0
@@ -51,16 +51,16 @@ def _relative_risk(risks: RelativeRisks, child: Child, level: int, cause: int) -
 def _update_infections(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
     """Each infection's rates for when the child is well and for when it is ill, whichever it is now."""
     effects = child.effects
-    level = child.level if child.age_limit >= constants.wasting_start_age else Level.NONE.value
+    level = child.level if child.age_reached >= constants.wasting_start_age else Level.NONE.value
     for cause in range(INFECTION_COUNT):
         incidence_rr = _relative_risk(rates.incidence_rr, child, level, cause)
-        susceptibility = period.incidence[cause] * incidence_rr * effects.incidence[cause]
+        susceptibility = period.incidence_rr[cause] * incidence_rr * effects.incidence[cause]
         child.incidence[cause] = rates.incidence[cause] * susceptibility
         child.feedback[cause] = constants.feedback[cause, child.wasting]
 
         mortality_rr = _relative_risk(rates.mortality_rr, child, level, cause)
         mortality = rates.mortality[cause] * mortality_rr * effects.mortality[cause]
-        if child.age_limit < NEONATAL_END and cause in DIRECT_CAUSES:
+        if child.age_reached < NEONATAL_END and cause in DIRECT_CAUSES:
             # No episode comes between the risk and the death, so what raises incidence raises this rate too.
             direct = mortality * susceptibility * child.birth_size_rr[child.age_group]
             child.mortality_while_ill[cause] = child.mortality_while_well[cause] = direct
@@ -74,14 +74,14 @@ def _update_other_deaths(rates: Rates, child: Child) -> None:
         child.death_rate[cause] = rates.mortality[cause] * child.effects.mortality[cause]
     if child.wasting < Wasting.MAM:
         child.death_rate[Cause.PEM] = 0.0  # protein-energy malnutrition kills only the wasted
-    if child.age_limit < NEONATAL_END:
+    if child.age_reached < NEONATAL_END:
         child.death_rate[Cause.BIRTH_RELATED] *= child.birth_size_rr[child.age_group]
 
 
 @rule
 def update_for_illness(rates: Rates, child: Child) -> None:
     """Complete the hazards for the infections that the child has now. Falling ill or getting well needs only this."""
-    worsening, dying = child.onset, 0.0
+    worsening, dying = child.worsening, 0.0
     for cause in range(INFECTION_COUNT, CAUSE_COUNT):
         dying += child.death_rate[cause]
     for cause in range(INFECTION_COUNT - 1, -1, -1):  # diarrhea last, which is faster as it changes most often

@@ -75,7 +75,10 @@ def time_to_next_event(child: Child) -> float:
 
 @rule
 def observe(model: Model, registry: Registry, child: Child, years: float, years_at_risk: float) -> None:
-    """Count the years that start now, unless they come before the run's first day."""
+    """Count the years that start now, unless they come before the run's first day.
+
+    `years_at_risk` of death differs from `years` only in the engine that takes fixed time steps.
+    """
     if period_of(model, child).slot >= 0:
         record_time(constants_of(model), cell_of(model, registry, child), child, years, years_at_risk)
 

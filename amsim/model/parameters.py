@@ -27,20 +27,20 @@ MOST_BIRTH_CELLS, MOST_BIRTH_KNOTS = 128, 64
 class Ramp(Record):
     """A share that the scale-up moves in a straight line."""
 
-    today: float
+    baseline: float
     target: float
 
 
 class Effects(Record):
-    """What preventive programmes multiply. 1 is no effect."""
+    """Multipliers, from preventive programmes. 1 is no effect."""
 
-    onset: Floats = per(Wasting)  # the rate of worsening out of each state
+    onset: Floats = per(Wasting)  # on the rate of worsening out of each state
     incidence: Floats = per(INFECTIONS)
-    recovery: Floats = per(INFECTIONS)  # the rate of getting well, so 2 halves an episode
+    recovery: Floats = per(INFECTIONS)  # on the rate of getting well, so 2 halves an episode
     mortality: Floats = per(CAUSES)
-    non_exclusive_feeding: float  # the share not exclusively breastfed, under 6 months
-    discontinued_feeding: float  # the share no longer breastfed, at 6-23 months
-    moderate_stunting: float  # its prevalence
+    non_exclusive_feeding: float  # on the share not exclusively breastfed, under 6 months
+    discontinued_feeding: float  # on the share no longer breastfed, at 6-23 months
+    moderate_stunting: float  # on its prevalence
     severe_stunting: float
 
 
@@ -112,8 +112,8 @@ class Period(Record):
     programmes_change: float  # the start of the next one with another `scaling_up`
     slot: int  # its row of the registry, or -1 before the run's first day
     year: int  # its place in Model.rates
-    onset: float  # what seasons and shocks multiply worsening by
-    incidence: Floats = per(INFECTIONS)  # and each infection
+    onset_rr: float  # what seasons and shocks multiply worsening by
+    incidence_rr: Floats = per(INFECTIONS)  # and each infection
     scaling_up: ProgrammeSet  # the others are at today's coverage: out of their months, or after `scale_up.until`
 
 
@@ -127,11 +127,11 @@ class Rates(Record):
     """Of one year, sex and age group, for a child with no risk factor and no programme."""
 
     onset: Floats = per(Wasting)  # worsening out of each state
-    recovery: Floats = per(Wasting)  # out of each state to the one above, untreated
+    recovery: Floats = per(Wasting)  # out of each state to the next better one, untreated
     given_cure: float  # see Event.GIVEN_CURE
     incidence: Floats = per(INFECTIONS)  # while well
     infection_recovery: Floats = per(INFECTIONS)
-    mortality: Floats = per(CAUSES)  # an infection's is while ill, and PEM's while in MAM or SAM
+    mortality: Floats = per(CAUSES)  # an infection's while ill (but see DIRECT_CAUSES); PEM's while wasted
     incidence_rr: RelativeRisks
     mortality_rr: RelativeRisks
     stunting_cutoffs: Floats = per(3)  # the percentiles below which a child is severely, moderately, mildly stunted
@@ -139,8 +139,8 @@ class Rates(Record):
     feeding_cutoffs: Floats = per(FEEDING_RANKS - 1)  # likewise, from the least breastfed
 
 
-class SizeCell(Record):
-    """A cell of the table of gestation by birth weight."""
+class SizeClass(Record):
+    """One row of the table of gestation by birth weight."""
 
     weeks_start: float
     weeks_end: float
@@ -152,8 +152,8 @@ class Births(Record):
     """Of one year and sex. Knots that are not in use are infinite."""
 
     share: float  # these births, over those of both sexes in the year with the most
-    cells: Records[SizeCell] = per(MOST_BIRTH_CELLS)
-    cell_cutoffs: Floats = per(MOST_BIRTH_CELLS)  # cumulative shares of births
+    sizes: Records[SizeClass] = per(MOST_BIRTH_CELLS)
+    size_cutoffs: Floats = per(MOST_BIRTH_CELLS)  # cumulative shares of births
     rank_grams: Floats = per(MOST_BIRTH_KNOTS)
     rank: Floats = per(MOST_BIRTH_KNOTS)  # the share of babies lighter than each of `rank_grams`
     mother_correlation: float  # of her body mass with her baby's weight, on the normal scale

@@ -11,7 +11,7 @@ from amsim.model.child import Child
 from amsim.model.coverage import is_reached, next_switch, take_percentile
 from amsim.model.eligibility import eligible_among, qualified_among, qualified_until, qualify_at_birth
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.sets import NO_PROGRAMMES, ProgrammeSet, has, just, pop
+from amsim.model.machinery.sets import NO_PROGRAMMES, ProgrammeSet, has, just_if, pop
 from amsim.model.machinery.streams import trait
 from amsim.model.parameters import Constants, Effects, Period
 from amsim.model.registry.cell import Cell
@@ -27,13 +27,21 @@ def review_cover(constants: Constants, period: Period, cell: Cell, child: Child)
     child.eligible = eligible_among(constants, child, constants.after_birth)
     # What is priced by the birth was settled on that day. What is priced by the child, such as a vaccine, is kept.
     reached = _reached_among(period, child, child.eligible & ~by_birth)
-    child.given |= reached & by_child
-    take_up(constants, child, reached | (child.given & child.eligible))
+    child.kept |= reached & by_child
+    take_up(constants, child, reached | (child.kept & child.eligible))
 
-    due = child.paid_for & (by_child | constants.priced_by[Pricing.COURSE]) & ~child.charged
-    record_programmes(constants, cell, NO_PROGRAMMES, NO_PROGRAMMES, due, 1.0)
-    child.charged = (child.charged | due) & (child.covered | by_child)  # after a gap, a course is a new one
+    _charge_on_starting(constants, cell, child)
     child.cover_changes = min(period.programmes_change, _next_change_of_cover(constants, child))
+
+
+@rule
+def _charge_on_starting(constants: Constants, cell: Cell, child: Child) -> None:
+    """A price by the child falls due once in a life, and a price by the course once for each spell of cover."""
+    by_child, by_course = constants.priced_by[Pricing.CHILD], constants.priced_by[Pricing.COURSE]
+    ended = by_course & ~child.covered
+    due = child.paid_for & (by_child | by_course) & ~child.charged
+    record_programmes(constants, cell, NO_PROGRAMMES, NO_PROGRAMMES, due, 1.0)
+    child.charged = (child.charged | due) & ~ended
 
 
 @rule
@@ -58,7 +66,7 @@ def combine_effects(constants: Constants, child: Child) -> None:
         if has(child.covered, index):
             _multiply(effects, programme.effects)
         # Given for part of each year, a programme has that part of its effect on stunting.
-        dose = 1.0 if has(child.reached_today, index) else programme.share_of_year
+        dose = 1.0 if has(child.reached_at_baseline, index) else programme.share_of_year
         effects.moderate_stunting *= 1 + dose * (programme.effects.moderate_stunting - 1)
         effects.severe_stunting *= 1 + dose * (programme.effects.severe_stunting - 1)
 
@@ -102,7 +110,7 @@ def _reached_among(period: Period, child: Child, programmes: ProgrammeSet) -> Pr
     reached = NO_PROGRAMMES
     while programmes:
         index, programmes = pop(programmes)
-        reached |= just(index) * is_reached(period, child, index)
+        reached |= just_if(index, is_reached(period, child, index))
     return reached
 
 
@@ -112,7 +120,7 @@ def _next_change_of_cover(constants: Constants, child: Child) -> float:
     while left:
         index, left = pop(left)
         programme = constants.programmes[index]
-        if child.age_limit < programme.from_age:
+        if child.age_reached < programme.from_age:
             soonest = min(soonest, child.born + programme.from_age)
         elif has(child.eligible, index):
             soonest = min(soonest, child.born + programme.until_age, qualified_until(programme, child))
@@ -140,8 +148,10 @@ def grams_gained(constants: Constants, period: Period, child: Child) -> float:
     if child.now < constants.scale_up_start:
         return 0.0
     eligible = eligible_among(constants, child, constants.adding_grams)
-    reached, reached_today = _reached_among(period, child, eligible), eligible & child.reached_today
-    return _grams(constants, reached) - _grams(constants, reached_today) if reached != reached_today else 0.0
+    reached, reached_at_baseline = _reached_among(period, child, eligible), eligible & child.reached_at_baseline
+    return (
+        _grams(constants, reached) - _grams(constants, reached_at_baseline) if reached != reached_at_baseline else 0.0
+    )
 
 
 @rule
@@ -157,6 +167,6 @@ def _grams(constants: Constants, programmes: ProgrammeSet) -> float:
 def give_at_birth(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """Programmes priced by the birth are given, or not, on this day, whatever the ages at which they act."""
     qualified = qualified_among(constants, child, constants.priced_by[Pricing.BIRTH])
-    child.given = _reached_among(period, child, qualified)
-    included = _included_in(constants, child.given)
-    record_programmes(constants, cell, qualified, child.given | included, child.given & ~included, 1.0)
+    child.kept = _reached_among(period, child, qualified)
+    included = _included_in(constants, child.kept)
+    record_programmes(constants, cell, qualified, child.kept | included, child.kept & ~included, 1.0)

@@ -22,14 +22,14 @@ TARGET_AGE = 2.0  # targeted MAM treatment is for children younger than this, or
 
 @rule
 def _is_treatable(child: Child) -> bool:
-    return child.wasting >= Wasting.MAM and child.age_limit >= SIX_MONTHS
+    return child.wasting >= Wasting.MAM and child.age_reached >= SIX_MONTHS
 
 
 @rule
 def _has_access(constants: Constants, period: Period, child: Child) -> bool:
     care = care_of(child)
-    outside_target = constants.targeted and child.level == Level.MAM_BETTER and child.age_limit >= TARGET_AGE
-    if outside_target and not has(child.reached_today, care):
+    outside_target = constants.targeted and child.level == Level.MAM_BETTER and child.age_reached >= TARGET_AGE
+    if outside_target and not has(child.reached_at_baseline, care):
         return False
     return is_reached(period, child, care)
 

@@ -67,7 +67,7 @@ def condition(child: Child) -> str:
 
 def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) -> tuple[str, str]:
     """The kind of event that came between two copies of a record, and its story."""
-    event, offered = Event(before.next_event), after.wasting >= Wasting.MAM and after.age_limit >= SIX_MONTHS
+    event, offered = Event(before.next_event), after.wasting >= Wasting.MAM and after.age_reached >= SIX_MONTHS
     if event == Event.DEATH:
         return "death", f"dies of {_CAUSES[after.cause_of_death]}"
     if event == Event.ENROL:
@@ -90,9 +90,12 @@ def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) 
         care = f", and is given {' and '.join(titles[each] for each in given)}" if given else ""
         return INFECTIONS[cause], f"falls ill with {_CAUSES[cause]}{care}"
     if not after.alive:
-        return "exit", "turns five, and leaves the model" if after.age_limit == EXIT_AGE else "is alive as the run ends"
+        return (
+            "exit",
+            "turns five, and leaves the model" if after.age_reached == EXIT_AGE else "is alive as the run ends",
+        )
     changes = list(_boundary_changes(before, after, titles))
-    if offered and before.age_limit < SIX_MONTHS:
+    if offered and before.age_reached < SIX_MONTHS:
         changes.append(_CARE[Treatment(after.treatment)])
     elif after.treatment != before.treatment:
         changes.append(
@@ -102,7 +105,7 @@ def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) 
 
 
 def _boundary_changes(before: Child, after: Child, titles: Sequence[str]) -> Iterator[str]:
-    if after.age_limit != before.age_limit:
+    if after.age_reached != before.age_reached:
         yield "enters a new age group" if after.age_group != before.age_group else "passes an age limit"
     if after.period != before.period:
         yield "enters a new calendar period"
@@ -144,7 +147,7 @@ def _without(programme: int) -> Callable[[Model, Child], None]:
 
 
 def _out_of_season(model: Model, child: Child) -> None:
-    model.calendar["onset"] = model.calendar["incidence"] = 1
+    model.calendar["onset_rr"] = model.calendar["incidence_rr"] = 1
 
 
 def competing(model: Model, records: Records[Child], titles: Sequence[str]) -> pd.DataFrame:

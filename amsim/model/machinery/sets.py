@@ -19,6 +19,11 @@ def just(member: int) -> ProgrammeSet:
 
 
 @rule
+def just_if(member: int, wanted: bool) -> ProgrammeSet:
+    return just(member) * wanted
+
+
+@rule
 def has(members: ProgrammeSet, member: int) -> bool:
     return members >> member & 1 == 1
 

@@ -100,7 +100,7 @@ def record_time(constants: Constants, cell: Cell, child: Child, years: float, ye
     for cause in range(DISABLING_CAUSES, CAUSE_COUNT):
         _record_risk(cell, child, cause, years_at_risk, years_lost)
 
-    moments = cell.height_moments[int(child.age_limit >= EIGHTEEN_MONTHS), child.level]
+    moments = cell.height_moments[int(child.age_reached >= EIGHTEEN_MONTHS), child.level]
     moments[0] += years
     moments[1] += years * child.height_score
     moments[2] += years * child.height_score**2
