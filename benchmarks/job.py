@@ -42,7 +42,7 @@ def write_job(folder, children):
 
     (baseline,), world = prepared(amsim.load(scenario, children=children))
     years, own = world.solution.years[0].sum(axis=(0, 2)), world.rates[0]
-    risks = np.stack([own["incidence_rr"]["wasting"], own["mortality_rr"]["wasting"]], axis=3)
+    risks = np.stack([own["incidence_rr"]["wasting"], own["mortality_rr"]["wasting"]], axis=3)[..., :3]
     job = {name: own[name] for name in ("onset", "recovery", "incidence", "mortality")} | {
         "cure": own["infection_recovery"],
         "wasting_rr": risks[:, :, [0, 1, 2, 4]],

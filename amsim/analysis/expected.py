@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amsim.analysis.realised import RISKS
+from amsim.analysis.realised import REFERENCES, RISKS
 from amsim.analysis.statistics import ratio
 from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.newborns import cell_bounds
@@ -112,15 +112,15 @@ def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
 
 
 def _given_ratios(values: Values, year: int) -> dict[str, Array]:
-    """By risk, then sex, age group, category, effect and infection.
+    """By risk, then sex, age group, category, effect and cause.
 
     They are read from the input table again, so that a slip on the way to the model cannot hide from its validation.
     """
     labels, worse = values.pack.tables["relative_risks"].labels, values.parameters["wasting.worse_mam_share"]
     given = dict(zip(labels, np.moveaxis(values.at("relative_risks", year), -1, 0), strict=True))
-    tables = {risk: np.ones((len(SEXES), len(WIDTHS), 4, len(ACTS_ON), len(INFECTIONS))) for risk in RISKS}
-    for group, effect, cause in np.ndindex(len(WIDTHS), len(ACTS_ON), len(INFECTIONS)):
-        ending = f"{INFECTIONS[cause]}.{ACTS_ON[effect]}"
+    tables = {risk: np.ones((len(SEXES), len(WIDTHS), 4, len(ACTS_ON), len(CAUSES))) for risk in RISKS}
+    for group, effect, cause in np.ndindex(len(WIDTHS), len(ACTS_ON), len(CAUSES)):
+        ending = f"{CAUSES[cause]}.{ACTS_ON[effect]}"
         if f"wasting.mam_worse.{ending}" in given:
             halves = given[f"wasting.mam_better.{ending}"], given[f"wasting.mam_worse.{ending}"]
             given[f"wasting.mam.{ending}"] = (1 - worse) * halves[0] + worse * halves[1]
@@ -134,8 +134,17 @@ def _given_ratios(values: Values, year: int) -> dict[str, Array]:
 def _relative_risks(scenario: Scenario, values: Values, year: int) -> Iterator[Expected]:
     acting = np.array(AGE_EDGES[:-1]) >= values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
     seasonal = np.ptp(season_table(scenario), axis=0) > 0
-    for risk, table in _given_ratios(values, year).items():
-        for at, effect, cause in np.ndindex(table.shape[2:]):
+    tables = _given_ratios(values, year)
+    for cause, reference in REFERENCES.items():
+        by_risk = {risk: table[..., ACTS_ON.index("mortality"), cause] for risk, table in tables.items()}
+        # Deaths from these causes are counted by wasting alone, so another risk of them would confound its ratio.
+        held_to = INFORMATION if (by_risk["stunting"] != 1).any() or (by_risk["breastfeeding"] != 1).any() else INPUT
+        for state in range(reference + 1, len(WASTING)):
+            value = by_risk["wasting"][..., state] / by_risk["wasting"][..., reference]
+            label = f"wasting.{WASTING[state]}.{CAUSES[cause]}.mortality"
+            yield Expected("relative_risks", label, held_to, value, (value != 1).any(axis=0) & acting & _OLDER)
+    for risk, table in tables.items():
+        for at, effect, cause in np.ndindex(*table.shape[2:4], len(INFECTIONS)):
             value = table[:, :, at, effect, cause] / table[:, :, 0, effect, cause]
             ages = (value != 1).any(axis=0) & (acting | (risk != "wasting")) & (_OLDER | (effect == 0))
             # Where an infection has a season, the month confounds its ratio by wasting, and tables do not keep months.

@@ -21,12 +21,15 @@ from amsim.labels import (
     TRANSITIONS,
     WASTING,
     Array,
+    Cause,
     Level,
     Stunting,
     Wasting,
 )
 
 RISKS = {"wasting": WASTING, "stunting": STUNTING, "breastfeeding": tuple(map(str, range(FEEDING_RANKS)))}
+# The causes besides infections that wasting can raise, and the state against which it does.
+REFERENCES = {Cause.OTHER: Wasting.NONE, Cause.PEM: Wasting.MAM}
 _NEWBORN = np.arange(len(AGE_GROUPS)) < FIRST_POSTNEONATAL
 
 
@@ -44,7 +47,14 @@ Found = Iterator[tuple[tuple[str, str], Seen]]
 def realised(cells: Array) -> dict[tuple[str, str], Seen]:
     """By check and label."""
     return dict(
-        [*_prevalences(cells), *_wasting_flows(cells), *_causes(cells), *_relative_risks(cells), *_births(cells)]
+        [
+            *_prevalences(cells),
+            *_wasting_flows(cells),
+            *_causes(cells),
+            *_relative_risks(cells),
+            *_other_risks(cells),
+            *_births(cells),
+        ]
     )
 
 
@@ -110,6 +120,15 @@ def _relative_risks(cells: Array) -> Found:
                     base = bottom[..., index] * (fewest[..., index] > 0) if counted else fewest[..., index] / 4
                     seen = Seen(ratio(top[..., index], bottom[..., index]), base, counted)
                     yield ("relative_risks", f"{risk}.{categories[at]}.{cause}.{effect}"), seen
+
+
+def _other_risks(cells: Array) -> Found:
+    years, exits = years_by_state(cells), exits_by_state(cells)
+    for cause, reference in REFERENCES.items():
+        rates = ratio(cells["expected_deaths"][..., cause], years)
+        for state in range(reference + 1, len(WASTING)):
+            seen = Seen(ratio(rates[..., state], rates[..., reference]), exits[..., state], counted=False)
+            yield ("relative_risks", f"wasting.{WASTING[state]}.{CAUSES[cause]}.mortality"), seen
 
 
 def _births(cells: Array) -> Found:

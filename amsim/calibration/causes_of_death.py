@@ -17,12 +17,10 @@ from amsim.labels import (
     CAUSES,
     DAYS_PER_YEAR,
     FIRST_POSTNEONATAL,
-    INFECTION_COUNT,
     STATE_OF_LEVEL,
     Array,
     Cause,
     Level,
-    Wasting,
 )
 
 
@@ -43,7 +41,7 @@ def following_wasting(values: Values, in_the_pack: Values, years: range) -> Valu
 
 
 def _mean_risk(values: Values, wasting: Values, year: int) -> Array:
-    """By sex, age group and cause: against a child with no wasting, or for PEM against a wasted one."""
+    """By sex, age group and cause."""
     prevalence = wasting.at("wasting_prevalence", year)
     prevalence = prevalence[:, np.maximum(np.arange(len(WIDTHS)), FIRST_POSTNEONATAL)]
     levels, worse = prevalence[..., STATE_OF_LEVEL], values.parameters["wasting.worse_mam_share"]
@@ -52,8 +50,6 @@ def _mean_risk(values: Values, wasting: Values, year: int) -> Array:
     on_deaths = rates["incidence_rr"]["wasting"] * rates["mortality_rr"]["wasting"]
     start = values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
     acting = ((np.array(AGE_EDGES[1:]) - start) / WIDTHS).clip(0, 1)[:, None]
-
-    risk = np.ones((*prevalence.shape[:2], len(CAUSES)))
-    risk[..., :INFECTION_COUNT] += acting * (np.einsum("sal,salc->sac", levels, on_deaths) - 1)
-    risk[..., Cause.PEM] = prevalence[..., Wasting.MAM :].sum(axis=-1)
-    return risk
+    on_deaths = 1 + acting[..., None] * (on_deaths - 1)
+    on_deaths[..., : Level.MAM_BETTER, Cause.PEM] = 0
+    return np.einsum("sal,salc->sac", levels, on_deaths)

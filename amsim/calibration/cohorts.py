@@ -76,7 +76,7 @@ class Stage:
             self.occupancy[due] = self.occupancy[due] @ states.at_six_months(cohorts.constants[0])
 
         # Once stunting has begun, strata with the same hazards are followed as one, and shared out again afterwards.
-        traits = np.column_stack([self.newborns.onset_rr, self.newborns.coverage_class])
+        traits = np.column_stack([self.newborns.onset_rr, self.newborns.recovery_rr, self.newborns.coverage_class])
         self.merged_into = np.arange(len(traits))
         if group >= FIRST_POSTNEONATAL:
             traits, self.merged_into = np.unique(traits, axis=0, return_inverse=True)
@@ -88,8 +88,8 @@ class Stage:
 
         self.profiles = profiles = blank(Child, self.used.sum())
         stratum, profiles["stunting"], profiles["feeding"] = np.nonzero(self.used)
-        onset_rr, coverage_class = traits[stratum].T
-        profiles["onset_rr"], profiles["birth_size_rr"], profiles["age_group"] = onset_rr, 1, group
+        profiles["onset_rr"], profiles["recovery_rr"], coverage_class = traits[stratum].T
+        profiles["birth_size_rr"], profiles["age_group"] = 1, group
         profiles["effects"] = self.newborns.effects[coverage_class.astype(int), group]
         profiles["recovery_in_episode"] = profiles["effects"]["recovery"]
 

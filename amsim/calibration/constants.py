@@ -33,8 +33,10 @@ def constants_for(scenario: Scenario, values: Values, draw: int) -> Records[Cons
     constants.disability = disability_table(parameters)
 
     constants.low_weight_onset_rr = parameters["wasting.low_birth_weight_onset_rr"]
-    constants.vulnerability_spread = scenario.vulnerability.spread
-    constants.vulnerability_correlation = scenario.vulnerability.stunting_correlation
+    own = scenario.vulnerability  # where the evidence has these as parameters, draws sample them
+    constants.vulnerability_spread = parameters.get("vulnerability.spread", own.spread)
+    constants.vulnerability_correlation = parameters.get("vulnerability.stunting_correlation", own.stunting_correlation)
+    constants.vulnerability_slows_recovery = own.slows_recovery
     # From Spearman's correlation to that of a Gaussian copula.
     constants.stunting_correlation = 2 * math.sin(math.pi * parameters["stunting.birth_weight_correlation"] / 6)
     constants.stunting_fall_per_gram = parameters["stunting.fall_per_gram"]

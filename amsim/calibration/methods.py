@@ -74,7 +74,9 @@ def wanted_rates(target: WastingTarget, flows: Flows, rates: Array) -> Array:
 
 
 def faults(target: WastingTarget, rates: Array, treated: tuple[bool, ...]) -> Iterator[str]:
-    """Why these rates are no solution, naming the inputs at odds. `treated` is for MAM, then SAM."""
+    """Why these rates are no solution, naming the inputs at odds. `treated` says, for MAM and then SAM, whether
+    responders must outpace the untreated.
+    """
     for name, offered, rate_name, rate in zip(TREATED, treated, RATE_NAMES[4:], rates[4:], strict=False):
         days = target.parameters[f"{name}.recovery_days"]
         if offered and rate >= DAYS_PER_YEAR / days:

@@ -12,7 +12,7 @@ from amsim.errors import NoSolutionError
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import Values
 from amsim.labels import FIRST_POSTNEONATAL, INFECTION_COUNT, LOW_BIRTH_WEIGHT, SEXES, Array, Wasting
-from amsim.model.birth import birth_size_rr, onset_rr
+from amsim.model.birth import birth_size_rr, onset_rr, recovery_rr
 from amsim.model.hazards import DIRECT_CAUSES
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records, as_records
@@ -33,6 +33,7 @@ class Newborns:
 
     risk_scale: Array  # turns a neonatal group's average direct hazard into that of a baby with no risk
     onset_rr: Array  # by stratum
+    recovery_rr: Array  # by stratum
     coverage_class: Array  # by stratum
     effects: Records[Effects]  # by coverage class and age group, over the mean effect
     wasting: Array  # the share of all 28-day survivors, by stratum and state
@@ -183,6 +184,7 @@ def _strata(
     return Newborns(
         risk_scale=scales,
         onset_rr=np.tile(risks, count),
+        recovery_rr=np.tile([recovery_rr(constants, node) for node in nodes], 2 * count),
         coverage_class=np.repeat(np.arange(count), len(risks)),
         effects=classes.effects,
         wasting=np.kron(classes.shares[:, None], total * np.repeat(states, len(nodes), axis=0)),

@@ -17,6 +17,7 @@ from amsim.labels import (
     EXIT_AGE,
     FIRST_PREVENTIVE,
     INFECTIONS,
+    NEONATAL_END,
     TREATED,
     WASTING,
     Array,
@@ -72,7 +73,7 @@ def _ramp(scenario: Scenario, parameters: Mapping[str, float], name: str, figure
 def _set_figures(programmes: Array, scenario: Scenario, parameters: Mapping[str, float]) -> None:
     rows = np.array([list(figures_of(name, parameters).values()) for name in scenario.pack.programmes])
     given = {figure.removeprefix("effects."): column for figure, column in zip(FIGURES, rows.T, strict=True)}
-    programmes["from_age"], programmes["until_age"] = given["from_months"] / 12, given["until_months"] / 12
+    programmes["from_age"], programmes["until_age"] = _ages(given["from_months"]), _ages(given["until_months"])
     programmes["years_eligible"] = np.where(given["days"] > 0, given["days"] / DAYS_PER_YEAR, 2 * EXIT_AGE)
     programmes["grams"] = given["grams"]
 
@@ -83,6 +84,11 @@ def _set_figures(programmes: Array, scenario: Scenario, parameters: Mapping[str,
     effects["mortality"] = np.transpose([given[f"{cause}_mortality"] * given["mortality"] for cause in CAUSES])
     for name in ("non_exclusive_feeding", "discontinued_feeding", "moderate_stunting", "severe_stunting"):
         effects[name] = given[name]
+
+
+def _ages(months: Array) -> Array:
+    """In years. 0.92 months is the end of the neonatal period, and not a limit of its own a few minutes later."""
+    return np.where(np.abs(months / 12 - NEONATAL_END) < 0.5 / DAYS_PER_YEAR, NEONATAL_END, months / 12)
 
 
 def _set_words(programmes: Array, scenario: Scenario) -> None:

@@ -8,6 +8,7 @@ from amsim.inputs.packs.draws import Values
 from amsim.labels import (
     ACTS_ON,
     AGE_GROUPS,
+    CAUSES,
     DAYS_PER_YEAR,
     FEEDING,
     FEEDING_BY_AGE,
@@ -40,7 +41,7 @@ def unsolved_rates(values: Values, year: int) -> Records[Rates]:
     rates["feeding_cutoffs"] = feeding_shares(values, year)[..., :0:-1].cumsum(axis=-1)
     labels = values.pack.tables["relative_risks"].labels
     ratios = dict(zip(labels, np.moveaxis(values.at("relative_risks", year), -1, 0), strict=True))
-    for acts_on, (cause, name) in product(ACTS_ON, enumerate(INFECTIONS)):
+    for acts_on, (cause, name) in product(ACTS_ON, enumerate(CAUSES)):
         ending = f".{name}.{acts_on}"
         own = {label.removesuffix(ending): ratio for label, ratio in ratios.items() if label.endswith(ending)}
         _set_risks(rates[f"{acts_on}_rr"], cause, own, values.parameters["wasting.worse_mam_share"])

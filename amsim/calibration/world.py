@@ -77,7 +77,9 @@ def _way_out(scenarios: Sequence[Scenario]) -> str:
 def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> World:
     scenario, kept = scenarios[0], None
     run, survey, method = scenario.run, scenario.survey, scenario.calibration.method
-    treated = tuple(any(offers(each, name) for each in scenarios) for name in TREATED)
+    # Where children differ in recovery, some beat any treatment, and the model lets them. Otherwise it is a fault.
+    alike = not scenario.vulnerability.slows_recovery
+    treated = tuple(alike and any(offers(each, name) for each in scenarios) for name in TREATED)
     in_the_pack = _with_the_packs_wasting(values)
     if survey.wasting_prevalence or survey.sam_prevalence or method == KEEPING_RECOVERY:
         first_method = "incidence" if method == KEEPING_RECOVERY else method

@@ -16,6 +16,7 @@ from amsim.model.registry.cell import Cell
 from amsim.model.registry.counting import record_birth
 
 FULL_TERM_WEEKS, FULL_SIZE_GRAMS = 38.0, 3500.0
+MOST_RECOVERY_RR = 20.0  # keeps the hardiest children's spells at a few days, and not hours
 
 
 @rule
@@ -55,6 +56,7 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
         shortness = -child.stunting_quantile
         vulnerability = correlated_quantile(luck, Trait.VULNERABILITY, shortness, constants.vulnerability_correlation)
     child.onset_rr = onset_rr(constants, low_weight, vulnerability)
+    child.recovery_rr = recovery_rr(constants, vulnerability)
 
     record_birth(cell, child, underweight, weight_percentile)
     # `category` puts the lowest percentiles in the worst category, which here is SAM.
@@ -66,6 +68,14 @@ def onset_rr(constants: Constants, low_weight: bool, vulnerability: float) -> fl
     """The lifelong multiplier of the worsening rates. `vulnerability` is standard normal, and its part has mean 1."""
     spread = constants.vulnerability_spread
     return math.exp(spread * vulnerability - spread**2 / 2) * (constants.low_weight_onset_rr if low_weight else 1.0)
+
+
+@rule
+def recovery_rr(constants: Constants, vulnerability: float) -> float:
+    """Where vulnerability also slows recovery, it divides that by as much as it multiplies onset."""
+    if not constants.vulnerability_slows_recovery:
+        return 1.0
+    return min(1 / onset_rr(constants, False, vulnerability), MOST_RECOVERY_RR)
 
 
 @rule

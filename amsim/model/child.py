@@ -54,6 +54,7 @@ class Child(Record):
     grams_gained: float  # the part of that which is due to a change from today's programmes
     birth_size_rr: Floats = per(FIRST_POSTNEONATAL)  # its relative risk of death in each neonatal age group
     onset_rr: float  # its relative risk of worsening, from low birth weight and vulnerability
+    recovery_rr: float  # likewise of recovering without treatment
     stunting_percentile: float  # low is short
     stunting_quantile: float  # the same on the standard normal scale
     feeding_percentile: float  # low is least breastfed

@@ -26,8 +26,10 @@ DIRECT_CAUSES = (Cause.DIARRHEA.value, Cause.LRI.value, Cause.BIRTH_RELATED.valu
 @rule
 def update_hazards(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
     _update_wasting(constants, rates, period, child)
-    _update_infections(constants, rates, period, child)
-    _update_other_deaths(rates, child)
+    # Until wasting can change, it raises no risk either.
+    level = child.level if child.age_reached >= constants.wasting_start_age else Level.NONE.value
+    _update_infections(constants, rates, period, child, level)
+    _update_other_deaths(rates, child, level)
     update_for_illness(rates, child)
 
 
@@ -36,7 +38,9 @@ def _update_wasting(constants: Constants, rates: Rates, period: Period, child: C
     state, protocol = child.wasting, constants.protocols[care_of(child)]
     moving = 1.0 if child.age_reached >= constants.wasting_start_age else 0.0
     child.worsening = moving * rates.onset[state] * child.onset_rr * period.onset_rr * child.effects.onset[state]
-    recovery = protocol.recovery_rate if child.treatment == Treatment.RESPONDING else rates.recovery[state]
+    recovery = rates.recovery[state] * child.recovery_rr
+    if child.treatment == Treatment.RESPONDING:
+        recovery = max(protocol.recovery_rate, recovery)  # treatment never slows a child down
     child.hazard[Event.RECOVER] = moving * recovery
     child.hazard[Event.GIVEN_CURE] = moving * rates.given_cure if state == Wasting.SAM else 0.0
     child.hazard[Event.ENROL] = protocol.enrol_rate if child.treatment == Treatment.WAITING else 0.0
@@ -48,18 +52,22 @@ def _relative_risk(risks: RelativeRisks, child: Child, level: int, cause: int) -
 
 
 @rule
-def _update_infections(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
+def _mortality(rates: Rates, child: Child, level: int, cause: int) -> float:
+    relative_risk = _relative_risk(rates.mortality_rr, child, level, cause)
+    return rates.mortality[cause] * relative_risk * child.effects.mortality[cause]
+
+
+@rule
+def _update_infections(constants: Constants, rates: Rates, period: Period, child: Child, level: int) -> None:
     """Each infection's rates for when the child is well and for when it is ill, whichever it is now."""
     effects = child.effects
-    level = child.level if child.age_reached >= constants.wasting_start_age else Level.NONE.value
     for cause in range(INFECTION_COUNT):
         incidence_rr = _relative_risk(rates.incidence_rr, child, level, cause)
         susceptibility = period.incidence_rr[cause] * incidence_rr * effects.incidence[cause]
         child.incidence[cause] = rates.incidence[cause] * susceptibility
         child.feedback[cause] = constants.feedback[cause, child.wasting]
 
-        mortality_rr = _relative_risk(rates.mortality_rr, child, level, cause)
-        mortality = rates.mortality[cause] * mortality_rr * effects.mortality[cause]
+        mortality = _mortality(rates, child, level, cause)
         if child.age_reached < NEONATAL_END and cause in DIRECT_CAUSES:
             # No episode comes between the risk and the death, so what raises incidence raises this rate too.
             direct = mortality * susceptibility * child.birth_size_rr[child.age_group]
@@ -69,9 +77,9 @@ def _update_infections(constants: Constants, rates: Rates, period: Period, child
 
 
 @rule
-def _update_other_deaths(rates: Rates, child: Child) -> None:
+def _update_other_deaths(rates: Rates, child: Child, level: int) -> None:
     for cause in range(INFECTION_COUNT, CAUSE_COUNT):
-        child.death_rate[cause] = rates.mortality[cause] * child.effects.mortality[cause]
+        child.death_rate[cause] = _mortality(rates, child, level, cause)
     if child.wasting < Wasting.MAM:
         child.death_rate[Cause.PEM] = 0.0  # protein-energy malnutrition kills only the wasted
     if child.age_reached < NEONATAL_END:

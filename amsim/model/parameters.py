@@ -65,7 +65,7 @@ class Protocol(Record):
 
     enrol_rate: float  # for a child with access; infinite if there is no wait
     efficacy: Ramp  # the share of those enrolled who respond
-    recovery_rate: float  # of responders
+    recovery_rate: float  # of responders, unless a child would do better untreated
 
 
 class Constants(Record):
@@ -84,6 +84,7 @@ class Constants(Record):
     low_weight_onset_rr: float
     vulnerability_spread: float  # the standard deviation of the log of a child's own risk of worsening
     vulnerability_correlation: float  # of that log with being short
+    vulnerability_slows_recovery: bool
     stunting_correlation: float  # of height with birth weight, on the normal scale
     stunting_fall_per_gram: float  # in the prevalence of stunting, for a gram gained at birth
     underweight_quantile: float  # the share of mothers who are underweight, on the normal scale
@@ -118,9 +119,9 @@ class Period(Record):
 
 
 class RelativeRisks(Record):
-    wasting: Floats = per(Level, INFECTIONS)
-    stunting: Floats = per(Stunting, INFECTIONS)
-    feeding: Floats = per(FEEDING_RANKS, INFECTIONS)
+    wasting: Floats = per(Level, CAUSES)
+    stunting: Floats = per(Stunting, CAUSES)
+    feeding: Floats = per(FEEDING_RANKS, CAUSES)
 
 
 class Rates(Record):

@@ -23,7 +23,7 @@ from amsim.inputs.tables.locations import for_location
 from amsim.inputs.tables.numbers import NumberStyle
 from amsim.inputs.tables.schema import COUNT, PROPORTION, RATE, RATIO, Schema
 from amsim.inputs.tables.sheets import Sheet
-from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, Array
+from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, INFECTIONS, SEXES, Array
 
 
 @frozen(eq=False)
@@ -84,8 +84,13 @@ def _label(grid: Grid, schema: Schema, row: list[str]) -> str:
         return label_in(grid, row, column, schema.label_spellings, column)
     risk = label_in(grid, row, "risk", spellings.RISK, "risk")
     category = label_in(grid, row, "category", spellings.CATEGORY_OF_RISK[risk], f"{risk} category")
-    cause = label_in(grid, row, "cause", schema.label_spellings, "infection")
-    return f"{risk}.{category}.{cause}.{label_in(grid, row, 'acts_on', spellings.EFFECT, 'acts_on')}"
+    cause = label_in(grid, row, "cause", schema.label_spellings, "cause")
+    acts_on = label_in(grid, row, "acts_on", spellings.EFFECT, "acts_on")
+    if cause not in INFECTIONS and acts_on != "mortality":
+        raise ValueError(f"the cause {cause} has no episodes, so a risk cannot act on its incidence. Write mortality")
+    if cause == "pem" and risk == "wasting" and category in ("none", "mild"):
+        raise ValueError("pem kills only in MAM and SAM, so give its risk for those alone, as in sam against mam")
+    return f"{risk}.{category}.{cause}.{acts_on}"
 
 
 def _ages(grid: Grid, style: NumberStyle, row: list[str], spans: dict[str, range | Band]) -> range | Band:

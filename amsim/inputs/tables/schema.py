@@ -51,6 +51,8 @@ class Schema:
 _CATEGORY = {"category": ("parameter", "state")}
 _CAUSE = {"cause": ("cause_name", "affected_entity", "disease", "cause_id")}
 _RISK = {"risk": ("rei_name", "risk_factor"), **_CATEGORY, **_CAUSE, "acts_on": ("affected_measure",)}
+_AT_RISK = {spelling: cause for spelling, cause in spellings.CAUSE.items() if cause not in ("all", "birth_related")}
+_AT_RISK |= dict.fromkeys(("other", "other_causes"), "other")
 _INFECTION = {spelling: cause for spelling, cause in spellings.CAUSE.items() if cause in INFECTIONS}
 
 # Those that weigh the others come first: person-time needs births and mortality, and a rate's weight is prevalence.
@@ -64,7 +66,7 @@ SCHEMAS = {
         Schema("stunting_prevalence", PROPORTION, 1, STUNTING, _CATEGORY, spellings.STUNTING),
         Schema("breastfeeding_prevalence", PROPORTION, 1, FEEDING, _CATEGORY, spellings.FEEDING),
         Schema("wasting_rates", RATE, limits.WASTING_RATE, RATE_NAMES, {"parameter": ("transition",)}, spellings.RATE),
-        Schema("relative_risks", RATIO, limits.RELATIVE_RISK, (), _RISK, _INFECTION),
+        Schema("relative_risks", RATIO, limits.RELATIVE_RISK, (), _RISK, _AT_RISK),
     )
 }
 TABLE_NAMES = (*SCHEMAS, "life_expectancy", "birth_size")
