@@ -21,6 +21,18 @@ def everything():
     return amsim.run([amsim.load(SCENARIOS / f"alt{n}.toml", engine="compiled") for n in range(1, 6)], workers=1)
 
 
+@pytest.fixture(scope="session")
+def current():
+    """Baseline, alt1 and alt5 under the current evidence."""
+    files = [SCENARIOS / "current" / f"alt{n}.toml" for n in (1, 5)]
+    return amsim.run([amsim.load(file, engine="compiled") for file in files], workers=1)
+
+
+@pytest.fixture(params=["everything", "current"])
+def either_evidence(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.fixture
 def cli(capsys):
     """Run the command line in this process, and return its exit status, output and errors."""

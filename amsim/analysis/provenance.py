@@ -24,6 +24,7 @@ def inputs_table(scenario: Scenario) -> pd.DataFrame:
             it.unit,
             it.basis,
             it.source,
+            it.layer,
         )
         for name, it in scenario.pack.parameters.items()
     ]
@@ -33,8 +34,9 @@ def inputs_table(scenario: Scenario) -> pd.DataFrame:
             by_origin.setdefault(origin, []).append(str(label))
         for (basis, source), labels in by_origin.items():
             shown = ", ".join(labels) if len(labels) < 8 and name != "life_expectancy" else f"{len(labels)} figures"
-            rows.append((name, shown, np.nan, np.nan, np.nan, "", basis, source or scenario.pack.files[name][0]))
-    return pd.DataFrame(rows, columns=["table", "name", "value", "lower", "upper", "unit", "basis", "source"])
+            layer = "evidence" if basis == "fitted" else "scenario" if name in scenario.pack.replaced_tables else "pack"
+            rows.append((name, shown, np.nan, np.nan, np.nan, "", basis, source or scenario.pack.files[name][0], layer))
+    return pd.DataFrame(rows, columns=["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer"])
 
 
 def borrowing(scenario: Scenario) -> list[str]:

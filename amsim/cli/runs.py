@@ -12,7 +12,7 @@ from amsim.errors import InputError
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
-@options("children", "draws", "seed", "engine", "set", "workers", "scheduler", "out")
+@options("children", "draws", "seed", "engine", "evidence", "set", "workers", "scheduler", "out")
 @click.option("--resume", is_flag=True, help="Finish the run in --out, or extend it to more draws.")
 def run(
     files: tuple[Path, ...], workers: int | None, scheduler: str | None, out: Path | None, resume: bool, **settings: Any
@@ -38,7 +38,7 @@ def run(
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
-@options("children", "draws", "seed", "engine", "set")
+@options("children", "draws", "seed", "engine", "evidence", "set")
 def check(files: tuple[Path, ...], **settings: Any) -> None:
     """Read and calibrate scenario FILES, and run nothing."""
     scenarios = load_files(files, **settings)

@@ -28,6 +28,11 @@ _OPTIONS = {
     "engine": click.option(
         "--engine", metavar="NAME", help="simpy; compiled, for the same results much faster; or timestep."
     ),
+    "evidence": click.option(
+        "--evidence",
+        metavar="NAME",
+        help="study_2022, the inputs of IHME's study; or current, from trials and cohorts.",
+    ),
     "set": click.option(
         "--set",
         "assignments",
@@ -52,18 +57,21 @@ def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     return decorate
 
 
-def load_files(files: Sequence[Path], assignments: Sequence[str] = (), **run: Any) -> list[Scenario]:
+def load_files(
+    files: Sequence[Path], assignments: Sequence[str] = (), evidence: str | None = None, **run: Any
+) -> list[Scenario]:
     from amsim.inputs.scenarios.layers import parse_override
     from amsim.inputs.scenarios.loading import load
 
     # Windows leaves patterns such as alt*.toml to the program.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
     paths = [path for pattern in patterns for path in sorted(glob.glob(pattern)) or [pattern]]  # noqa: PTH207
-    return [load(path, dict(map(parse_override, assignments)), **run) for path in dict.fromkeys(paths)]
+    overrides = dict(map(parse_override, assignments)) | ({"evidence": evidence} if evidence else {})
+    return [load(path, overrides, **run) for path in dict.fromkeys(paths or (None,))]
 
 
-def load_file(file: Path, assignments: Sequence[str] = (), **run: Any) -> Scenario:
-    first, *others = load_files([file], assignments, **run)
+def load_file(file: Path | None, assignments: Sequence[str] = (), **run: Any) -> Scenario:
+    first, *others = load_files([file] if file else [], assignments, **run)
     if others:
         raise InputError(f"{file} names several files, and this command takes one.")
     return first

@@ -93,6 +93,8 @@ RANGES = {
     "*.hours_shorter": Range(2, 72, "hours", (_times("in days", 24),)),
     "*_treatment.unit_cost": Range(3, 700, "USD", advice="Check that it is for one child, and in US dollars."),
     "*.unit_cost": Range(0.05, 500, "USD", advice="Check that it is for one child, and in US dollars."),
+    "parameters.vulnerability.*": ANY,
+    "parameters.mortality.*_rr": Range(1, 4),
     "parameters.wasting.*_rr": Range(0.5, 6),
     "parameters.diarrhea.*_rr": Range(0.5, 15),
     "parameters.lri.*_rr": Range(0.5, 15),

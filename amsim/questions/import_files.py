@@ -12,7 +12,7 @@ from amsim.files import claimed, write_text
 from amsim.inputs import life_table
 from amsim.inputs.formats import gbd, jme
 from amsim.inputs.packs.draws import central
-from amsim.inputs.packs.files import DEFAULT_PACK, default_pack, read_pack
+from amsim.inputs.packs.files import default_pack, with_tables
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.loading import load
 from amsim.inputs.tables.schema import TABLE_NAMES
@@ -58,7 +58,7 @@ def _try_out(files: Mapping[str, str], source: Path) -> Pack:
             write_text(Path(scratch, name), text)
         try:
             tables = {Path(name).stem: Path(scratch, name) for name in files if name.endswith(".csv")}
-            pack = read_pack(DEFAULT_PACK, tables, None)
+            pack = with_tables(default_pack(), tables, None)
             if not tables:
                 load(Path(scratch, "scenario.toml"))
         except InputError as error:

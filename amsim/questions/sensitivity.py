@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from amsim.analysis.summary import pick, summarise
 from amsim.calibration.world import calibrate
 from amsim.errors import InputError, NoSolutionError
-from amsim.inputs.packs.draws import BOUND, Values, central, quantity_name, sample
+from amsim.inputs.packs.draws import BOUND, Values, central, sample, uncertain_quantities
 from amsim.inputs.packs.parameters import range_of
 from amsim.inputs.packs.programmes import included_by
 from amsim.inputs.scenarios.consistency import offers
@@ -44,7 +44,7 @@ class Case:
 
 def _standard_cases(scenario: Scenario) -> Iterator[Case]:
     """Uncertain inputs at their bounds; prices and assumed figures at half and at one and a half times."""
-    pack, middle = scenario.pack, central(scenario.pack)
+    pack = scenario.pack
     used = {name for name in pack.programme_names if offers(scenario, name)}
     used |= {other for name in used & set(pack.programmes) for other in included_by(name, pack.programmes)}
     unused = set(pack.programme_names) - used
@@ -55,21 +55,14 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
         for label, ends in ranges.items():
             for (side, _), value in zip(_SIDES, ends, strict=True):
                 if value != given.value and name.split(".")[0] not in unused:
-                    yield Case(
-                        label,
-                        side,
-                        f"{value:.4g}",
-                        scenario,
-                        evolve(middle, parameters=middle.parameters | {name: value}),
-                    )
+                    fixed = evolve(given, value=value, lower=value, upper=value)
+                    values = central(evolve(pack, parameters=pack.parameters | {name: fixed}))
+                    yield Case(label, side, f"{value:.4g}", scenario, values)
+    for quantity in (name for name in uncertain_quantities(pack) if name not in pack.parameters):
+        for side, sign in _SIDES:
+            values = sample(pack, lambda asked, own=quantity, at=sign * BOUND: at * (asked == own), {})  # type: ignore[misc]
+            yield Case(quantity, side, f"{side}er bound".replace("higher", "upper"), scenario, values)
     for name, table in pack.tables.items():
-        uncertain = (table.upper - table.lower).max(axis=(0, 1, 2)) > 0
-        for quantity in dict.fromkeys(
-            quantity_name(name, label) for label, varies in zip(table.labels, uncertain, strict=True) if varies
-        ):
-            for side, sign in _SIDES:
-                values = sample(pack, lambda asked, own=quantity, at=sign * BOUND: at * (asked == own), {})  # type: ignore[misc]
-                yield Case(quantity, side, f"{side}er bound".replace("higher", "upper"), scenario, values)
         for label in (label for label, (basis, _) in table.origins.items() if basis == "assumed"):
             for side, sign in _SIDES:
                 scaled = table.value * np.where([each == label for each in table.labels], 1 + sign / 2, 1)

@@ -12,17 +12,18 @@ CELL = ["scenario", "year", "sex", "age_group"]
 END = 1826 / YEAR
 
 
-def test_each_models_person_time_sums_to_the_time_alive(everything):
-    by_model = everything.person_time.pivot_table("person_years", CELL, "model", "sum")
+def test_each_models_person_time_sums_to_the_time_alive(either_evidence):
+    by_model = either_evidence.person_time.pivot_table("person_years", CELL, "model", "sum")
     assert set(by_model) == {"wasting", "stunting", "breastfeeding", "diarrhea", "lri", "measles"}
     assert np.allclose(by_model, by_model[["wasting"]], rtol=1e-10)
-    infections = everything.infections.assign(years=lambda rows: rows.susceptible_years + rows.ill_years)
+    infections = either_evidence.infections.assign(years=lambda rows: rows.susceptible_years + rows.ill_years)
     assert np.allclose(infections.pivot_table("years", CELL, "cause", "sum"), by_model[["wasting"]], rtol=1e-10)
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
-def test_only_time_alive_and_in_the_window_is_recorded(engine):
-    for children, cells in lives(load(file="alt5.toml", engine=engine)):
+@pytest.mark.parametrize("file", ["alt5.toml", "current/child_survival.toml"])
+def test_only_time_alive_and_in_the_window_is_recorded(engine, file):
+    for children, cells in lives(load(file=file, engine=engine)):
         assert cells["years"].sum() == pytest.approx(
             (children["now"].clip(0, END) - children["born"].clip(0, END)).sum()
         )
@@ -51,17 +52,17 @@ def test_entries_less_exits_equal_the_change_in_occupancy_and_a_spanning_episode
     assert spanning and moves[1, 2] == cases
 
 
-def test_nobody_is_treated_under_six_months_or_moves_before_28_days(everything):
+def test_nobody_is_treated_under_six_months_or_moves_before_28_days(either_evidence):
     young = ["early_neonatal", "late_neonatal", "1-5_months"]
-    time, moves = everything.person_time, everything.transitions
+    time, moves = either_evidence.person_time, either_evidence.transitions
     assert time[time.age_group.isin(young) & ~time.treatment.isin(["", "untreated"])].person_years.sum() == 0
     assert moves[moves.age_group.isin(young) & (moves.model == "treatment")]["count"].sum() == 0
     assert moves[moves.age_group.isin(young[:2]) & (moves.model == "wasting")]["count"].sum() == 0
 
 
-def test_the_summary_is_the_count_tables_scaled_to_the_nation(everything):
-    burden, services, moves = (rows_of(everything, name, "alt5") for name in ("burden", "services", "transitions"))
-    summary = rows_of(everything, "summary", "alt5").query("year == 'all'").set_index("measure").value
+def test_the_summary_is_the_count_tables_scaled_to_the_nation(either_evidence):
+    burden, services, moves = (rows_of(either_evidence, name, "alt5") for name in ("burden", "services", "transitions"))
+    summary = rows_of(either_evidence, "summary", "alt5").query("year == 'all'").set_index("measure").value
     counted = {
         "deaths": burden.expected_deaths.sum(),
         "dalys": (burden.ylls + burden.ylds).sum(),
@@ -70,7 +71,7 @@ def test_the_summary_is_the_count_tables_scaled_to_the_nation(everything):
         "mam_cases": moves.query("from_state == 'mild' and to_state == 'mam'")["count"].sum(),
     }
     for name, count in counted.items():
-        assert summary[name] == pytest.approx(count * everything.manifest["national_scale"])
+        assert summary[name] == pytest.approx(count * either_evidence.manifest["national_scale"])
     assert moves.query("model == 'treatment'")["count"].sum() == services.query("unit == 'enrolment'").units.sum()
 
 

@@ -12,6 +12,7 @@ from helpers import COUNT_TABLES, SCENARIOS, lives, load, measure, rows_of, run,
 import amsim
 
 NO_EFFECT = {f"parameters.sqlns.{name}_rr": 1 for name in ("mam_onset", "severe_stunting", "moderate_stunting")}
+both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, {"evidence": "current"}], ids=["study", "current"])
 
 
 @pytest.mark.parametrize(
@@ -20,6 +21,7 @@ NO_EFFECT = {f"parameters.sqlns.{name}_rr": 1 for name in ("mam_onset", "severe_
         {"interventions.sam_treatment.coverage": 0.488},
         {"interventions.sqlns.coverage": 0.9, **NO_EFFECT},
         {"interventions.mms.coverage": 0.5, "parameters.mms.grams": 0},
+        {"evidence": "current", "interventions.ors.coverage": 0.295, "interventions.mam_treatment.coverage": 0.488},
     ],
 )
 def test_an_intervention_that_changes_nothing_averts_exactly_nothing(changes):
@@ -36,23 +38,25 @@ def test_no_coverage_and_next_to_none_give_the_same_lives():
 
 
 @pytest.mark.parametrize("scenario", ["alt1", "alt5"])
-def test_the_year_before_the_scale_up_is_identical(everything, scenario):
+def test_the_year_before_the_scale_up_is_identical(either_evidence, scenario):
     for name in COUNT_TABLES:
-        ours, theirs = (rows_of(everything, name, each).query("year == 2022") for each in ("baseline", scenario))
+        ours, theirs = (rows_of(either_evidence, name, each).query("year == 2022") for each in ("baseline", scenario))
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
-def test_more_children_change_no_existing_child():
-    (_, (few, _)), (_, (many, _)) = (lives(load(file="alt5.toml", children=count)) for count in (300, 3_000))
+@both_sets_of_evidence
+def test_more_children_change_no_existing_child(evidence):
+    (_, (few, _)), (_, (many, _)) = (lives(load(evidence, "alt5.toml", children=count)) for count in (300, 3_000))
     assert few.tobytes() == many[: len(few)].tobytes()
 
 
-def test_both_engines_give_the_same_lives_event_for_event():
+@both_sets_of_evidence
+def test_both_engines_give_the_same_lives_event_for_event(evidence):
     (_, (scheduled, _)), (_, (compiled, _)) = (
-        lives(load(file="alt5.toml", engine=name)) for name in ("simpy", "compiled")
+        lives(load(evidence, "alt5.toml", engine=name)) for name in ("simpy", "compiled")
     )
     assert scheduled.tobytes() == compiled.tobytes()
-    first, second = (run(file="alt5.toml", engine=name) for name in ("simpy", "compiled"))
+    first, second = (run(evidence, "alt5.toml", engine=name) for name in ("simpy", "compiled"))
     same_tables(first, second, ["transitions"])
     same_tables(first, second, exactly=False)
 
@@ -86,8 +90,8 @@ def test_a_birth_date_depends_on_the_number_and_the_seed_alone():
 
 
 @pytest.mark.parametrize("scenario", ["alt1", "alt5"])
-def test_deaths_averted_carry_under_five_percent_error(everything, scenario):
-    found = measure(everything, "deaths_averted", scenario)
+def test_deaths_averted_carry_under_five_percent_error(either_evidence, scenario):
+    found = measure(either_evidence, "deaths_averted", scenario)
     assert 0 < found.mc_error < 0.05 * found.value
 
 

@@ -8,13 +8,16 @@ from attrs import frozen
 from scipy.special import expit, logit, ndtri
 
 from amsim.errors import InputError, NoSolutionError
+from amsim.inputs.packs.age_pattern import moved_to
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import range_of
 from amsim.inputs.tables.schema import PROPORTION, SCHEMAS
 from amsim.inputs.tables.table import Table
-from amsim.labels import RATE_NAMES, Array
+from amsim.labels import INFECTIONS, RATE_NAMES, Array
 
 BOUND = 1.96  # standard deviations from a value to its bounds
+# How far wasting raises deaths other than by infections is one question, so its relative risks share a quantile.
+BEYOND_INFECTIONS = "relative_risks.wasting.other_and_pem"
 Quantiles = Callable[[str], float]  # a quantity's name to its standard normal quantile
 
 
@@ -44,6 +47,8 @@ def quantity_name(table: str, label: object) -> str:
         return table
     if label in RATE_NAMES[:3]:
         return "wasting_rates.onset"
+    if table == "relative_risks" and str(label).startswith("wasting.") and str(label).split(".")[2] not in INFECTIONS:
+        return BEYOND_INFECTIONS
     return "mortality.all" if label == "birth_related" else f"{table}.{label}"
 
 
@@ -96,7 +101,17 @@ def sample(pack: Pack, quantiles: Quantiles, columns: Mapping[str, int]) -> Valu
             parameters[name] = float(np.clip(drawn, *range_of(name)))
     tables = {name: _sample_table(name, table, quantiles, columns.get(name)) for name, table in pack.tables.items()}
     tables["mortality"] = _by_cause(pack.tables["mortality"], tables["mortality"], "mortality" in columns)
+    tables["mortality"] *= moved_to(pack.tables["mortality"], pack.age_pattern, parameters)[..., None]
     return Values(pack, tables, parameters)
+
+
+def uncertain_quantities(pack: Pack) -> list[str]:
+    """The names of all that a draw gives a quantile to."""
+    names = [name for name, given in pack.parameters.items() if given.lower < given.upper]
+    for name, table in pack.tables.items():
+        varies = (table.upper - table.lower).max(axis=(0, 1, 2)) > 0
+        names += [quantity_name(name, label) for label, it in zip(table.labels, varies, strict=True) if it]
+    return list(dict.fromkeys(names))
 
 
 def central(pack: Pack) -> Values:
@@ -107,6 +122,9 @@ def _sample_table(name: str, table: Table, quantiles: Quantiles, column: int | N
     shares = name in SCHEMAS and SCHEMAS[name].kind == PROPORTION
     quantile = np.array([quantiles(quantity_name(name, label)) for label in table.labels])
     figures = at_quantile(table.value, table.lower, table.upper, quantile, "logitnormal" if shares else "lognormal")
+    if name == "relative_risks":  # a lower bound of 1 for these means no effect, and wasting cannot protect
+        from_none = (table.lower == 1) & [quantity_name(name, label) == BEYOND_INFECTIONS for label in table.labels]
+        figures = np.where(from_none, np.maximum(figures, 1), figures)
     if table.columns is not None and column is not None:
         figures = np.where(np.isnan(table.columns[..., column]), figures, table.columns[..., column])
     if shares:

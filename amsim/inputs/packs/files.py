@@ -19,6 +19,10 @@ from amsim.inputs.text import key_of
 
 BUNDLED = Path(__file__).parents[2] / "data"
 DEFAULT_PACK, DEFAULT_PLACE = "ethiopia", "Ethiopia"
+# The USD that a DALY costs at the margin of its health system, by four methods: Ochalek, Lomas and Claxton 2018, BMJ
+# Global Health 3:e000964. The US GDP deflator takes them from 2015 to 2025.
+OPPORTUNITY_COST_2015 = (167, 221)
+OPPORTUNITY_COST_2025 = tuple(float(round(cost * 1.325)) for cost in OPPORTUNITY_COST_2015)
 PARTS = (*TABLE_NAMES, "programmes", "parameters")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -33,16 +37,20 @@ def default_pack() -> Pack:
     return _whole_pack(DEFAULT_PACK, BUNDLED / DEFAULT_PACK, None, None)
 
 
-def read_pack(data: str | Path, replacements: Mapping[str, Path], location: str | None) -> Pack:
+def read_pack(data: str | Path, location: str | None) -> Pack:
     """`data` is a bundled pack's name, or a path."""
     if data == DEFAULT_PACK:
-        pack = default_pack()
-    else:
-        pack = _whole_pack(Path(data).stem, BUNDLED / data if isinstance(data, str) else data, default_pack(), location)
+        return default_pack()
+    return _whole_pack(Path(data).stem, BUNDLED / data if isinstance(data, str) else data, default_pack(), location)
+
+
+def with_tables(pack: Pack, replacements: Mapping[str, Path], location: str | None) -> Pack:
     notes = list(pack.notes)
-    sheets = {name: _sheet_for(name, path, notes) for name, path in replacements.items()}
+    sheets = {name: sheet_for(name, path, notes) for name, path in replacements.items()}
     replaced = {name: table for name, table in pack.tables.items() if name in sheets}
-    return evolve(_joined(pack.name, sheets, pack, location, notes), replaced_tables=replaced)
+    return evolve(
+        _joined(pack.name, sheets, pack, location, notes), replaced_tables=replaced, age_pattern=pack.age_pattern
+    )
 
 
 def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) -> Pack:
@@ -54,7 +62,7 @@ def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) 
             if part in PARTS and file.suffix.lower() in _SUFFIXES and not file.name.startswith(("~", ".")):
                 if part in sheets:
                     raise InputError(f"{path} has two files for the table {part}. Remove one.")
-                sheets[part] = _sheet_for(part, file, notes)
+                sheets[part] = sheet_for(part, file, notes)
     else:
         sheets = {key_of(sheet.name): sheet for sheet in read_sheets(path, notes) if key_of(sheet.name) in PARTS}
     remedy = "Add it (`amsim init` writes a whole pack), or replace single tables under [tables] instead."
@@ -63,7 +71,7 @@ def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) 
     return _joined(name, sheets, base, location, notes)
 
 
-def _sheet_for(name: str, path: Path, notes: list[str]) -> Sheet:
+def sheet_for(name: str, path: Path, notes: list[str]) -> Sheet:
     sheets = [sheet for sheet in read_sheets(path, notes) if sheet.rows]
     tabular = [
         sheet for sheet in sheets if any(key_of(cell) in _VALUE_HEADERS for _, row in sheet.rows[:50] for cell in row)

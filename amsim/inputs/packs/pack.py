@@ -16,6 +16,11 @@ class Parameter:
     unit: str
     basis: str
     source: str
+    layer: str = "pack"  # or "evidence" or "scenario"
+
+    @property
+    def figures(self) -> tuple[float, float, float]:
+        return self.value, self.lower, self.upper
 
 
 @frozen(eq=False)
@@ -28,6 +33,7 @@ class Pack:
     notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
     replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a scenario gives another
     replaced_tables: dict[str, Table] = field(factory=dict)  # likewise
+    age_pattern: dict[str, float] = field(factory=dict)  # the ratios by which its mortality has been split
 
     @property
     def programme_names(self) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ _RANGES = (
     (("days",), 0.5, 3650.0),
     (("_rr",), 0.0, limits.MULTIPLIER),
     (("_months",), 0.0, 60.0),
+    (("spread",), 0.0, limits.VULNERABILITY_SPREAD),
     (("correlation",), -0.95, 0.95),
     (("fall_per_gram",), -0.01, 0.01),
     (("grams",), -1000.0, 1000.0),

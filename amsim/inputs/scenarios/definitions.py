@@ -8,6 +8,7 @@ import attrs
 from attrs import evolve
 
 from amsim.errors import InputError, refuse, suggest
+from amsim.inputs.packs.evidence import CURRENT, current_evidence
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import checked, default_distribution, unset, with_usual_figures
 from amsim.inputs.packs.programmes import (
@@ -19,6 +20,7 @@ from amsim.inputs.packs.programmes import (
     new_definition,
     parameter_name,
 )
+from amsim.inputs.scenarios.keys import Key
 from amsim.inputs.scenarios.layers import Layer
 from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES
 
@@ -40,13 +42,13 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
     before = with_usual_figures(pack.parameters, programmes)
     parameters = dict(before)
     for key, (given, source) in layer.items():
-        if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
-            name = parameter_name(key[1], ".".join(key[2:]))
+        if name := _parameter_of(key, pack):
             figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
             changes: dict[str, Any] = {
                 "distribution": default_distribution(name),
                 "basis": "supplied",
                 "source": Path(source).name,
+                "layer": "scenario",
             }
             try:
                 parameters[name] = checked(name, evolve(parameters.get(name, unset(0)), **figures, **changes))
@@ -57,13 +59,24 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
     return evolve(pack, programmes=programmes, parameters=parameters, replaced=replaced)
 
 
+def _parameter_of(key: Key, pack: Pack) -> str:
+    """The parameter that a key sets, if any."""
+    if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
+        return parameter_name(key[1], ".".join(key[2:]))
+    return ".".join(key) if key[0] == "vulnerability" and ".".join(key) in pack.parameters else ""
+
+
 def _require_known_names(pack: Pack, layer: Layer) -> None:
     subjects = dict.fromkeys([*(name.partition(".")[0] for name in pack.parameters), *pack.programmes])
     problems: dict[str, list[str]] = {}
     for key, (given, source) in layer.items():
         known = subjects if key[0] == "parameters" else pack.programme_names
         for name in {"groups": given, "interventions": key[1:2], "parameters": key[1:2]}.get(key[0], ()):
-            if name not in known:
+            if name not in known and any(it.startswith(f"{name}.") for it in current_evidence().parameters):
+                problems.setdefault(source, []).append(
+                    f"{'.'.join(key[:2])}: '{name}' is part of the current evidence. Set evidence = \"{CURRENT}\"."
+                )
+            elif name not in known:
                 problems.setdefault(source, []).append(
                     f"{'.'.join(key[:2])}: '{name}' is not a programme. {suggest(name, known)} "
                     f"To define a new one, add [programmes.{name}]."

@@ -41,7 +41,7 @@ def _pack_figures(pack: Pack) -> Iterator[str]:
     """Those that are not the bundled pack's."""
     bundled = default_pack()
     for name, given in pack.parameters.items():
-        own = name not in pack.replaced and given.value != bundled.parameters.get(name, unset(0)).value
+        own = given.layer == "pack" and given.value != bundled.parameters.get(name, unset(0)).value
         if own and (doubt := plausible_range(f"parameters.{name}").doubt(given.value)):
             yield f"{pack.files['parameters'][0]}: {name} {doubt}"
     for name, table in pack.tables.items():

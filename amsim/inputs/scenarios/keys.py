@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from amsim.errors import suggest
+from amsim.inputs.packs.evidence import CURRENT, EVIDENCE, with_evidence
 from amsim.inputs.packs.files import PARTS, default_pack
 from amsim.inputs.packs.parameters import check_value
 from amsim.inputs.packs.programmes import FIGURES, parameter_name
@@ -62,11 +63,12 @@ def known_keys() -> dict[str, Any]:
 
     A programme may be defined in any layer or in the pack, so which names are programmes is checked once all are read.
     """
-    pack = default_pack()
+    pack = with_evidence(default_pack(), CURRENT)  # which has every name of the study's too
     parameters = {name: _figure_readers(name) for name in (*pack.programmes, ANY_PROGRAMME)}
     for name in pack.parameters:
-        subject, figure = name.split(".")
-        parameters.setdefault(subject, {})[figure] = partial(_parameter, name)
+        subject, figure = name.split(".", 1)
+        if not figure.startswith("effects."):
+            parameters.setdefault(subject, {})[figure] = partial(_parameter, name)
     interventions = {name: _readers(scenario.Intervention) for name in (*pack.programme_names, ANY_PROGRAMME)}
     for name, readers in interventions.items():
         if name != "mam_treatment":
@@ -81,6 +83,7 @@ def known_keys() -> dict[str, Any]:
     }
     return {
         **{"format": fields.whole(1, 10**6), "extends": _path, "name": fields.text, "data": _path},
+        "evidence": fields.choice(*EVIDENCE),
         "location": lambda value: fields.text(str(value) if type(value) is int else value),
         **{name: _readers(section) for name, section in SECTIONS.items()},
         "tables": dict.fromkeys(PARTS, _path),

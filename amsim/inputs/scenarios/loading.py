@@ -10,14 +10,15 @@ import attrs
 from attrs import evolve
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.packs.files import DEFAULT_PACK, read_pack
+from amsim.inputs.packs.evidence import DEFAULTS, STUDY, with_age_pattern, with_evidence
+from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
 from amsim.inputs.scenarios.consistency import contradictions
 from amsim.inputs.scenarios.definitions import with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
 from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
 from amsim.inputs.scenarios.place import place_of
-from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario, Shock
+from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario, Shock, Vulnerability
 from amsim.inputs.scenarios.survey import without_zeros
 
 
@@ -52,9 +53,17 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     refuse(
         file, [f"shocks.{name} needs both start and end." for name in shocks if not {"start", "end"} <= {*shocks[name]}]
     )
-    pack = read_pack(settings.get("data", DEFAULT_PACK), settings.get("tables", {}), settings.get("location"))
+    evidence, location = settings.get("evidence", STUDY), settings.get("location")
+    pack = with_age_pattern(read_pack(settings.get("data", DEFAULT_PACK), location), evidence)
+    pack = with_evidence(with_tables(pack, settings.get("tables", {}), location), evidence)
+    pack = with_own_figures(pack, layer)
     interventions = {name: Intervention(**keys) for name, keys in settings.get("interventions", {}).items()}
-    sections = {name: section(**settings.get(name, {})) for name, section in SECTIONS.items()}
+    sections = {
+        name: section(**DEFAULTS[evidence].get(name, {}) | settings.get(name, {})) for name, section in SECTIONS.items()
+    }
+    sampled = {key: f"vulnerability.{key}" for key in attrs.fields_dict(Vulnerability)}
+    central = {key: pack.parameters[name].value for key, name in sampled.items() if name in pack.parameters}
+    sections["vulnerability"] = evolve(sections["vulnerability"], **central)
     if "clinics" not in settings:
         sections["clinics"] = None
     sections["survey"] = without_zeros(sections["survey"], file, notes)
@@ -63,12 +72,13 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     scenario = Scenario(
         name=settings.get("name", stem if interventions else BASELINE),
         file=file,
-        pack=with_own_figures(evolve(pack, notes=(*notes, *pack.notes)), layer),
+        evidence=evidence,
+        pack=evolve(pack, notes=(*notes, *pack.notes)),
         settings=settings,
         interventions=interventions,
         shocks={name: Shock(**keys) for name, keys in shocks.items()},
         groups=settings.get("groups", {}),
-        place=place_of(pack, sections["survey"], settings.get("location")),
+        place=place_of(pack, sections["survey"], location),
         **sections,
     )
     refuse(file, list(contradictions(scenario)))
@@ -89,6 +99,7 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
     return {
         "name": scenario.name,
         "data": scenario.settings.get("data", DEFAULT_PACK),
+        "evidence": scenario.evidence,
         **given,
         **{name: plain(section) for name in SECTIONS if (section := getattr(scenario, name)) is not None},
         "shocks": {name: plain(shock) for name, shock in scenario.shocks.items()},

@@ -1,5 +1,6 @@
 """Which place a scenario's results are for."""
 
+from amsim.inputs.packs.evidence import CURRENT, STUDY, with_age_pattern
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.scenario import Survey
@@ -9,7 +10,8 @@ _DESCRIBING = ("births", "mortality", "incidence", "wasting_prevalence", "stunti
 
 def place_of(pack: Pack, survey: Survey, location: str | None) -> str:
     """A name alone does not make the figures another place's."""
-    own = [name for name in _DESCRIBING if not pack.tables[name].same_figures(default_pack().tables[name])]
+    bundled = with_age_pattern(default_pack(), CURRENT if pack.age_pattern else STUDY)
+    own = [name for name in _DESCRIBING if not pack.tables[name].same_figures(bundled.tables[name])]
     if not own and not survey.figures:
         return DEFAULT_PLACE
     in_tables = [name for table in own if (name := pack.tables[table].location) and not name.isdigit()]

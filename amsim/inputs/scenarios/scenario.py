@@ -99,8 +99,9 @@ class Shock:
 
 @frozen
 class Vulnerability:
-    spread: float = key(number(0, 1.5), 0.0)
+    spread: float = key(number(0, limits.VULNERABILITY_SPREAD), 0.0)
     stunting_correlation: float = key(number(-0.95, 0.95), 0.0)
+    slows_recovery: bool = key(fields.flag, False)
 
 
 @frozen
@@ -134,7 +135,8 @@ class Scenario:
 
     name: str
     file: str
-    pack: Pack
+    evidence: str
+    pack: Pack  # with the evidence and the scenario's own figures laid over it
     settings: dict[str, Any]  # what the files and overrides said, nested, after `extends`
     run: Run
     calibration: Calibration

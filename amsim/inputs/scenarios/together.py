@@ -15,7 +15,7 @@ _SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability",
 
 def world_of(scenario: Scenario) -> dict[str, Any]:
     """Everything that scenarios run together must share, as plain values by dotted key."""
-    world: dict[str, Any] = {"location": scenario.settings.get("location")}
+    world: dict[str, Any] = {"location": scenario.settings.get("location"), "evidence": scenario.evidence}
     for name in _SHARED:
         section = getattr(scenario, name)
         if attrs.has(type(section)):
