@@ -11,15 +11,17 @@ from amsim.version import VERSION
 
 if TYPE_CHECKING:
     from amsim.inputs.scenarios.loading import load
+    from amsim.questions.lives import lives
     from amsim.questions.results import read
     from amsim.questions.run import run
     from amsim.questions.trace import trace
 
-__all__ = ["InputError", "RunError", "load", "read", "run", "trace"]
+__all__ = ["InputError", "RunError", "lives", "load", "read", "run", "trace"]
 __version__ = VERSION
 
 # Imported on first use, so that `--help` and each worker start without the libraries that they do not need.
 _HOMES = {
+    "lives": "questions.lives",
     "load": "inputs.scenarios.loading",
     "read": "questions.results",
     "run": "questions.run",
