@@ -5,13 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from amsim.analysis.statistics import difference
+from amsim.analysis.statistics import difference, ratio
 from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import Array
 
+USUAL_DISCOUNT_RATE = 0.03
 CHEAPEST, EFFICIENT = "cheapest", "efficient"
 DOMINATED, EXTENDEDLY_DOMINATED, TIED = "dominated", "extendedly dominated", "tied"
+
+
+def discounted_ylls(deaths: Array, ylls: Array, rate: float) -> Array:
+    """The years that these deaths cost, discounted to the day of death."""
+    force = np.log1p(rate)
+    return -deaths * np.expm1(-force * np.nan_to_num(ratio(ylls, deaths))) / force
 
 
 def outcomes(draws: pd.DataFrame, effect: str = "dalys", discount_rate: float = 0.0) -> pd.DataFrame:
@@ -23,8 +30,7 @@ def outcomes(draws: pd.DataFrame, effect: str = "dalys", discount_rate: float = 
     factor = (1 + discount_rate) ** -(yearly.year.astype(int) - int(yearly.year.min()))
     burden = yearly[effect]
     if effect == "dalys" and discount_rate:
-        force, years_lost = np.log1p(discount_rate), (yearly.ylls / yearly.deaths).fillna(0)
-        burden = yearly.ylds - yearly.deaths * np.expm1(-force * years_lost) / force
+        burden = yearly.ylds + discounted_ylls(yearly.deaths.to_numpy(), yearly.ylls.to_numpy(), discount_rate)
     values = pd.DataFrame({"cost": yearly.cost * factor, "effect": burden * factor})
     table = values.groupby([yearly.draw, yearly.scenario.rename("strategy")], sort=False).sum().reset_index()
     base = table[table.strategy == BASELINE].set_index("draw").loc[table.draw]
@@ -65,7 +71,7 @@ def frontier(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([means, columns], axis=1)
 
 
-def _benefits(table: pd.DataFrame, thresholds: Sequence[float]) -> tuple[Array, list[str]]:
+def net_benefits(table: pd.DataFrame, thresholds: Sequence[float]) -> tuple[Array, list[str]]:
     """Net monetary benefit by threshold, draw and strategy."""
     strategies = list(table.strategy.unique())
     cost, effect = (
@@ -76,7 +82,7 @@ def _benefits(table: pd.DataFrame, thresholds: Sequence[float]) -> tuple[Array, 
 
 def acceptability(table: pd.DataFrame, thresholds: Sequence[float]) -> pd.DataFrame:
     """At each threshold, each strategy's mean net benefit, and the share of draws in which it is best; ties share."""
-    benefits, strategies = _benefits(table, thresholds)
+    benefits, strategies = net_benefits(table, thresholds)
     best = benefits == benefits.max(axis=2, keepdims=True)
     rows = pd.MultiIndex.from_product([list(map(float, thresholds)), strategies], names=["threshold", "strategy"])
     chance = (best / best.sum(axis=2, keepdims=True)).mean(axis=1)
@@ -85,7 +91,7 @@ def acceptability(table: pd.DataFrame, thresholds: Sequence[float]) -> pd.DataFr
 
 def value_of_information(table: pd.DataFrame, thresholds: Sequence[float]) -> pd.DataFrame:
     """At each threshold, the best strategy on average, and what knowing each draw before choosing would add (EVPI)."""
-    benefits, strategies = _benefits(table, thresholds)
+    benefits, strategies = net_benefits(table, thresholds)
     chosen = benefits.mean(axis=1).argmax(axis=1)
     regret = benefits.max(axis=2) - benefits[np.arange(len(chosen)), :, chosen]
     best = [strategies[at] for at in chosen]

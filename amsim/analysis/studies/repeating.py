@@ -1,0 +1,87 @@
+"""Simulating the arms that some studies need, each once, and taking every study's sums from them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
+
+import numpy as np
+from attrs import evolve, frozen
+
+from amsim.analysis.observers import summed
+from amsim.analysis.statistics import jackknife_error, whole_and_left_out
+from amsim.analysis.studies.cohort import Cohort
+from amsim.analysis.studies.designs import Arm, Design, Sample
+from amsim.calibration.world import World
+from amsim.engines.batches import run_children
+from amsim.engines.event_log import Row, in_lots, log_lives
+from amsim.inputs.scenarios.scenario import Intervention, ScaleUp, Scenario
+from amsim.labels import Array
+from amsim.model.machinery.records import blank
+from amsim.model.parameters import Model
+from amsim.model.registry.cell import new_registry
+
+_BATCHES = 30
+_BEFORE_ANY_BIRTH = timedelta(days=6 * 366)
+
+
+@frozen(eq=False)
+class Repeat:
+    """A study's sums for each arm: for all the children, then with each batch left out."""
+
+    design: Design
+    sums: list[Array]
+
+    def estimated(self, estimate: Callable[..., Array | float] | None = None) -> tuple[float, float]:
+        """The design's estimate, or another from the same sums, with its simulation error."""
+        values = np.array([(estimate or self.design.estimate)(*sums) for sums in zip(*self.sums, strict=True)], float)
+        return float(values[0]), float(jackknife_error(values[1:]))
+
+
+def repeat(
+    designs: Mapping[str, Design], baseline: Scenario, world: World, progress: Callable[[int, int], None] | None = None
+) -> dict[str, Repeat]:
+    today = {name: baseline.pack.parameters[f"{name}.coverage"].value for name in baseline.pack.programme_names}
+
+    def plain(arm: Arm) -> Arm:
+        return arm._replace(coverages=tuple(pair for pair in arm.coverages if pair[1] != today[pair[0]]))
+
+    users: dict[Arm, list[str]] = {}
+    for name, design in designs.items():
+        for arm in dict.fromkeys(map(plain, design.arms)):
+            users.setdefault(arm, []).append(name)
+    batches = np.array_split(np.arange(world.lives), min(_BATCHES, world.lives))
+    sums: dict[tuple[str, Arm], Array] = {}
+    for done, (arm, names) in enumerate(users.items()):
+        if progress:
+            progress(done, len(users))
+        model, logged = _model_of(arm, baseline, world), any(designs[name].needs_lives for name in names)
+        by_batch = [
+            [
+                [designs[name].sums(sample) for name in names]
+                for sample in _samples(baseline, world, model, batch, logged)
+            ]
+            for batch in batches
+        ]
+        for at, name in enumerate(names):
+            own = np.array([sum(lot[at] for lot in lots) for lots in by_batch])
+            sums[name, arm] = whole_and_left_out(own, np.array([len(batch) for batch in batches]))
+    return {name: Repeat(own, [sums[name, plain(arm)] for arm in own.arms]) for name, own in designs.items()}
+
+
+def _model_of(arm: Arm, baseline: Scenario, world: World) -> Model:
+    day = baseline.run.start if arm.trial else baseline.run.start - _BEFORE_ANY_BIRTH
+    interventions = {name: Intervention(coverage=coverage) for name, coverage in arm.coverages}
+    if arm.trial:
+        at_once = {"mam_treatment.wait_days": 0.0}
+        world = evolve(world, values=evolve(world.values, parameters=world.values.parameters | at_once))
+    return world.model(evolve(baseline, interventions=interventions, scale_up=ScaleUp(day, day)))
+
+
+def _samples(baseline: Scenario, world: World, model: Model, batch: Array, logged: bool) -> Iterator[Sample]:
+    end = model.constants[0].end
+    for lot in in_lots(len(batch)):
+        registry, log = new_registry(model), blank(Row, 0)
+        if logged:
+            log = log_lives(model, registry, batch[lot])
+        else:
+            run_children(baseline.running(engine="compiled"), model, registry, batch[lot])
+        yield Sample(Cohort(log, end), summed(registry[:-1], (0, 1)), world.national_scale / end)
