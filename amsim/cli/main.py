@@ -18,6 +18,7 @@ BAD_INPUT, RUN_FAILED, INTERRUPTED = 2, 3, 130
 _COMMANDS = (
     *(runs.run, runs.check, runs.validate, runs.report),
     *(questions.combinations, questions.sensitivity, questions.capacity, questions.trace, questions.compare),
+    *(questions.lives, questions.scorecard),
     *(data.init, data.import_files),
 )
 

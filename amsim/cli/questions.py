@@ -23,7 +23,7 @@ def _listed(name: str, text: str, low: float, high: float) -> list[float]:
 @click.option("--child", default="0", metavar="N", help="The child's number: the same child as in a run.")
 @click.option("--story", metavar="NAME", help="Find the first child from there who is: saved, dies, cured or relapses.")
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the life, above the same child's at baseline.")
-@options("seed", "set")
+@options("seed", "evidence", "set")
 def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settings: Any) -> None:
     """Print one child's life under a scenario FILE, event by event."""
     scenario = load_file(file, **settings)
@@ -50,7 +50,7 @@ def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settin
 @click.option(
     "--with", "theirs", type=PATH, metavar="DIR", help="Your own time-step results, to set against a run folder."
 )
-@options("children", "seed", "set", "workers", "out")
+@options("children", "seed", "evidence", "set", "workers", "out")
 def compare(
     source: Path, steps: str | None, theirs: Path | None, out: Path | None, workers: Count, **settings: Any
 ) -> None:
@@ -63,7 +63,9 @@ def compare(
     from amsim.study.folder import read_folder
 
     if theirs and (steps or any(settings.values())):
-        raise InputError("--with compares finished results, so it takes no --steps, --children, --seed or --set.")
+        raise InputError(
+            "--with compares finished results, so it takes no --steps, --children, --seed, --evidence or --set."
+        )
     if theirs:
         return answer(lambda _: question.compare_with(read_folder(source), theirs), "compare", out, workers)
     if source.is_dir():
@@ -83,7 +85,7 @@ def compare(
 @click.option(
     "--target", metavar="MEASURE=X", help="Find the cheapest package that gets there, as in sam_prevalence=0.01."
 )
-@options("children", "draws", "seed", "set", "workers", "scheduler", "out")
+@options("children", "draws", "seed", "evidence", "set", "workers", "scheduler", "out")
 def combinations(
     file: Path,
     levels: str | None,
@@ -116,7 +118,7 @@ def combinations(
 @click.command(short_help="Find the inputs that move the answer most.")
 @click.argument("file", type=PATH)
 @click.option("--vary", metavar="KEY=A,B,...", multiple=True, help="Try only these values of any key. Repeatable.")
-@options("children", "seed", "set", "workers", "scheduler", "out")
+@options("children", "seed", "evidence", "set", "workers", "scheduler", "out")
 def sensitivity(
     file: Path,
     vary: tuple[str, ...],
@@ -150,7 +152,7 @@ def sensitivity(
 @click.command(short_help="Find the places and stock that clinics need.")
 @click.argument("file", type=PATH)
 @click.option("--target", required=True, metavar="SHARE", help="The share of MAM and SAM episodes to enrol, as in 0.7.")
-@options("children", "seed", "set", "workers", "scheduler", "out")
+@options("children", "seed", "evidence", "set", "workers", "scheduler", "out")
 def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
     """Find the places and stock that the clinics of FILE need for a target coverage."""
     from amsim.inputs.scenarios import fields
@@ -158,3 +160,27 @@ def capacity(file: Path, target: str, out: Path | None, workers: Count, schedule
 
     share = read_option("--target", target, fields.number(0.001, 1))
     answer(partial(question.capacity, load_file(file, **settings), share), "capacity", out, workers, scheduler)
+
+
+@click.command(short_help="Write many children's lives, a row for each event.")
+@click.argument("file", type=PATH)
+@click.option("--out", type=PATH, required=True, metavar="FILE.csv", help="A new .csv or .parquet file.")
+@click.option("--first", metavar="N", help="Only the first N of the run's children.")
+@options("children", "seed", "evidence", "set")
+def lives(file: Path, out: Path, first: Any, **settings: Any) -> None:
+    """Write the whole lives of the children of a scenario FILE, from birth, for your own survival analyses."""
+    scenario = load_file(file, **settings)
+    from amsim.questions import lives as question
+
+    click.echo(f"Wrote {question.write_lives(scenario, first, out):,} rows to {out}.")
+
+
+@click.command(short_help="Set amsim beside published trials and cohorts.")
+@click.argument("file", type=PATH, required=False)
+@options("children", "seed", "evidence", "set", "out")
+def scorecard(file: Path | None, out: Path | None, **settings: Any) -> None:
+    """Repeat published studies on the simulated children of FILE's baseline, by default Ethiopia's."""
+    from amsim.questions import scorecard as question
+
+    scenario = load_file(file, **settings)
+    answer(partial(question.scorecard, scenario), "scorecard", out, workers=1)

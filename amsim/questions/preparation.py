@@ -3,10 +3,14 @@
 import logging
 from collections.abc import Sequence
 
+from attrs import evolve
+from dateutil.relativedelta import relativedelta
+
 from amsim.calibration.timeline import needs_months
 from amsim.calibration.world import World, implausible_rates, world_of_draw
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.scenarios.together import with_baseline
+from amsim.labels import EXIT_AGE
 
 
 def on_one_calendar(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
@@ -28,3 +32,15 @@ def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, 
 def fastest(scenario: Scenario) -> Scenario:
     """The same lives on the compiled engine, wherever that gives them."""
     return scenario.running(engine="compiled") if scenario.run.engine == "simpy" and not scenario.clinics else scenario
+
+
+def for_studies(scenario: Scenario, world: World | None = None) -> tuple[Scenario, World]:
+    """A baseline on which to repeat published studies: long enough to follow children, with no shock or clinic.
+
+    A `world` that is already calibrated is kept, unless the run has to be lengthened.
+    """
+    run = scenario.run
+    end = max(run.end, run.start + relativedelta(years=int(EXIT_AGE), days=-1))
+    baseline = evolve(scenario.baseline(), shocks={}, clinics=None).running(end=end, monthly=False, draws=0)
+    (baseline,) = on_one_calendar(baseline)
+    return baseline, world if world and end == run.end else world_of_draw([baseline], 0)

@@ -1,0 +1,73 @@
+"""`amsim scorecard`: does amsim agree with trials and cohorts that are not its inputs?"""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from amsim.analysis.studies.designs import design_of
+from amsim.analysis.studies.repeating import repeat
+from amsim.inputs.formats.studies import CHECK, CONTEXT, FIT, Study, published_studies
+from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.questions.preparation import for_studies
+from amsim.report.content import Answer, Section
+from amsim.report.forest_plot import forest
+from amsim.report.numbers import MISSING, with_error
+from amsim.study.schedule import ExecutionOptions
+
+_HEADINGS = {
+    CHECK: ("Checks", "Nothing in amsim is tuned to these."),
+    FIT: (
+        "Fitted",
+        "The current evidence is fitted to these, so meeting them shows nothing, and they are not counted.",
+    ),
+    CONTEXT: ("Other models", "These are other analyses' assumptions and answers, and are not counted."),
+}
+
+
+def results_of(studies: Iterable[Study], scenario: Scenario, execution: ExecutionOptions) -> pd.DataFrame:
+    """On the scenario's baseline, at the central values and without shocks or limits to clinics."""
+    baseline, world = for_studies(scenario)
+    studies = list(studies)
+    repeats = repeat({study.name: design_of(study) for study in studies}, baseline, world, execution.progress)
+    rows = []
+    for study in studies:
+        value, error = repeats[study.name].estimated()
+        judged = np.isfinite([study.lower, value]).all() and study.place in ("", scenario.place)
+        inside = bool(study.lower <= value <= study.upper) if judged else None
+        rows.append(
+            (study.name, study.role, study.published, study.lower, study.upper, value, error, inside, study.source)
+        )
+    columns = ["name", "role", "published", "lower", "upper", "amsim", "mc_error", "inside", "source"]
+    return pd.DataFrame(rows, columns=columns).astype({"inside": "boolean"})
+
+
+def scorecard(scenario: Scenario, execution: ExecutionOptions) -> Answer:
+    table = results_of(published_studies().values(), scenario, execution)
+    checks = table[table.role == CHECK].dropna(subset="inside")
+    near = (np.minimum(abs(checks.amsim - checks.lower), abs(checks.amsim - checks.upper)) < 2 * checks.mc_error).sum()
+    said = (
+        f"{scenario.place}, under {'the current evidence' if scenario.evidence == CURRENT else 'the 2022 evidence'}. "
+        f"Of {len(checks)} published results that were not used to build it, amsim is inside the interval for "
+        f"{checks.inside.sum()} and outside for {(~checks.inside).sum()}."
+    )
+    said += f" For {near}, the answer is within two simulation errors of a bound." * bool(near)
+    note = f"± is one standard error from simulating {scenario.run.children:,} children."
+    sections = [Section("Scorecard", [said], figures={"scorecard": partial(forest, table)}, notes=[note])]
+    for role, (title, words) in _HEADINGS.items():
+        sections.append(Section(title, [words], [_in_words(table[table.role == role], judged=role == CHECK)]))
+    return Answer("amsim against trials and cohorts", sections, {"scorecard": table})
+
+
+def _in_words(table: pd.DataFrame, judged: bool) -> pd.DataFrame:
+    rows = []
+    for row in table.itertuples():
+        study = published_studies()[row.name]
+        bounds = f"({row.lower:,g} to {row.upper:,g})" if np.isfinite(row.lower) else ""
+        published = f"{f'{row.published:,g}' if np.isfinite(row.published) else ''} {bounds}".strip()
+        verdict = MISSING if pd.isna(row.inside) else "inside" if row.inside else "MISS"
+        rows.append([study.title, study.unit, published, with_error(row.amsim, row.mc_error), verdict])
+    shown = pd.DataFrame(rows, columns=["Study", "Unit", "Published", "amsim", "Verdict"])
+    return shown if judged else shown.drop(columns="Verdict")
