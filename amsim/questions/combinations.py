@@ -11,6 +11,7 @@ from amsim.analysis.optimisation import Point, Scores
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
 from amsim.errors import InputError
 from amsim.inputs import limits
+from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.questions.packages import Packages
 from amsim.report.content import Answer, Section
@@ -18,7 +19,7 @@ from amsim.report.headline import GLOSSARY
 from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, plain
 from amsim.report.sections import discount_note, economic_pictures, standing
-from amsim.report.terms import EFFECT_WORDS, doubt
+from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt
 from amsim.study.schedule import ExecutionOptions
 
 SHARE_TARGETS = (
@@ -82,12 +83,10 @@ def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFra
     )
     numbers = {step.strategy: index for index, step in enumerate(steps)}
     best = tables["net_benefit"].groupby("threshold").best.first()
+    stops = [f"At {limit:,.0f} USD per {unit}, stop after step {numbers.get(name, 0)}." for limit, name in best.items()]
     said = (
-        f"{offer.scenario.place}. "
-        f"The order in which to buy, from {len(frontier)} packages simulated for {run.start} to {run.end}. "
-        + " ".join(
-            f"At {limit:,.0f} USD per {unit}, stop after step {numbers.get(name, 0)}." for limit, name in best.items()
-        )
+        f"{offer.scenario.place}. The order in which to buy, from {len(frontier)} packages simulated for {run.start} "
+        f"to {run.end}. {NO_VERDICT if offer.scenario.evidence == CURRENT and run.draws < 2 else ' '.join(stops)}"
     )
     others = pd.DataFrame(
         [(row.strategy, standing(row, unit)) for row in frontier.itertuples()], columns=["Package", "Standing"]

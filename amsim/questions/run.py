@@ -1,5 +1,6 @@
 """`amsim run`, the main question: what do these scenarios cost and achieve?"""
 
+import logging
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +22,7 @@ from amsim.errors import InputError, RunError
 from amsim.files import claimed
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.model.registry.cell import as_cells
+from amsim.questions.certainty import certainty_tables, replacement_warning
 from amsim.questions.preparation import prepared
 from amsim.questions.results import REPORT, Results, read
 from amsim.study.checkpoint import Checkpoint
@@ -114,6 +116,9 @@ def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], m
     tables = summarise(compared, tally) | count_tables(cells, names, years, first.pack.units)
     tables |= observer_tables(cells, names, years, first.pack.programme_names)
     tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
+    tables |= certainty_tables(compared, world, tables["draws"], tally.facts)
+    for warning in replacement_warning(tally.facts):
+        logging.getLogger("amsim").warning(warning)
     tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
     facts = {
         "complete": True,
@@ -121,7 +126,11 @@ def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], m
         "lives": float(np.mean([draw.lives for draw in tally.facts])),
         "draws_replaced": sum(draw.attempt > 0 for draw in tally.facts),
         "borrowed": borrowing(first),
-        "warnings": [*dict.fromkeys(it for each in compared for it in each.warnings), *implausible_rates(first, world)],
+        "warnings": [
+            *dict.fromkeys(it for each in compared for it in each.warnings),
+            *implausible_rates(first, world),
+            *replacement_warning(tally.facts),
+        ],
         "tables": describe_tables(tables),
     }
     return Results(tables, manifest | facts)

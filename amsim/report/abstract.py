@@ -4,16 +4,11 @@ import pandas as pd
 
 from amsim.analysis import economics
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
-from amsim.inputs.packs.files import DEFAULT_PLACE
+from amsim.inputs.packs.files import DEFAULT_PLACE, OPPORTUNITY_COST_2015, OPPORTUNITY_COST_2025
 from amsim.inputs.scenarios.scenario import BASELINE, Economics
 from amsim.report.numbers import in_words, plain
-from amsim.report.terms import EFFECT_WORDS, doubt, place_of, settings_of, span_of
+from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt, is_current, place_of, settings_of, span_of
 from amsim.study.folder import Findings
-
-USUAL_DISCOUNT_RATE = 0.03
-# What a DALY costs at the margin of Ethiopia's health system, by four methods: Ochalek, Lomas and Claxton 2018,
-# BMJ Global Health 3:e000964.
-_OPPORTUNITY_COST = "167-221 USD of 2015 (Ochalek 2018)"
 
 
 def abstract(findings: Findings) -> list[str]:
@@ -74,7 +69,7 @@ def _cost_per_daly(findings: Findings, name: str) -> list[str]:
     if pd.isna(row.value):
         return []
     ratios = []
-    for rate in sorted({USUAL_DISCOUNT_RATE, settings_of(findings)["economics"]["discount_rate"]} - {0}):
+    for rate in sorted({economics.USUAL_DISCOUNT_RATE, settings_of(findings)["economics"]["discount_rate"]} - {0}):
         own = economics.outcomes(findings.tables["draws"], "dalys", rate).query("strategy == @name")
         if own.effect.mean() > 0 and own.cost.mean() >= 0:
             ratio = own.cost.mean() / own.effect.mean()
@@ -94,12 +89,17 @@ def _thresholds(findings: Findings) -> str:
         return f"{words}, as the scenario sets them."
     words += f", one and three times {DEFAULT_PLACE}'s GDP per head."
     if ours:
-        return f"{words} They are generous: its health system buys a DALY for {_OPPORTUNITY_COST}."
+        cost = "{}-{} USD of 2015".format(*OPPORTUNITY_COST_2015)
+        cost += ", or {:.0f}-{:.0f} of 2025".format(*OPPORTUNITY_COST_2025) * is_current(findings)
+        return f"{words} They are generous: its health system buys a DALY for {cost} (Ochalek 2018)."
     return f"{words} Set economics.thresholds to this place's own."
 
 
 def _verdict(findings: Findings) -> str:
     """Which scenario has the greatest net benefit, at each threshold."""
+    draws = settings_of(findings)["run"]["draws"]
+    if is_current(findings) and draws < 2:
+        return NO_VERDICT
     terms, frontier = settings_of(findings)["economics"], findings.tables["frontier"].set_index("strategy")
     unit, rate = EFFECT_WORDS[terms["effect"]], terms["discount_rate"]
     best = findings.tables["net_benefit"].groupby("threshold").best.first()
@@ -112,4 +112,8 @@ def _verdict(findings: Findings) -> str:
 
     picks = ", and ".join(choice(str(name), own.index) for name, own in best.groupby(best, sort=False))
     discounting = f"discounted at {rate * 100:.3g}%" if rate else "undiscounted"
-    return f"Of those run, and {discounting}, the best buy is {picks}."
+    chances = findings.tables["net_benefit"].query("strategy == best").chance_best.dropna()
+    sure = " and ".join(f"{chance:.0%}" for chance in chances)
+    if not sure:
+        return f"Of those run, and {discounting}, the best buy is {picks}."
+    return f"Of those run, and {discounting}, the best buy on average is {picks}. That is so in {sure} of the draws."

@@ -11,7 +11,7 @@ from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, interval, plain, scale_of, with_error
-from amsim.report.terms import doubt, settings_of, span_of, titles_of, value_for_money
+from amsim.report.terms import doubt, is_current, settings_of, span_of, titles_of, value_for_money
 from amsim.study.folder import Findings
 
 _SHARES = {
@@ -33,6 +33,8 @@ _AGAINST_BASELINE = {
     "dalys_averted": "DALYs averted",
     "extra_cost": "Extra cost, USD",
 }
+_STUDY = "Inputs are those of IHME's 2022 study. For current evidence and prices, add --evidence current."
+_CURRENT = "Inputs are the current evidence, with main prices in 2025 USD. `amsim scorecard` tests it against trials."
 GLOSSARY = (
     "SAM and MAM are severe and moderate acute malnutrition; prevalences are at 6-59 months. "
     "A DALY is a year of healthy life lost."
@@ -136,6 +138,7 @@ def headline(findings: Findings) -> Section:
     notes = [
         *what_each_adds(findings),
         f"Totals are for the whole population over {span_of(findings)}, undiscounted. {error}",
+        _CURRENT if is_current(findings) else _STUDY,
         *_two_coverages(findings),
         GLOSSARY,
         *findings.manifest["borrowed"],

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
 from amsim.report import health_plots, money_plots
+from amsim.report.certainty import certainty_sections
 from amsim.report.content import Section
 from amsim.report.headline import estimate, headline
 from amsim.report.health_plots import words_for
@@ -82,8 +83,8 @@ def _prevalence(findings: Findings) -> Section:
 
 
 def extra_sections(findings: Findings) -> list[Section]:
-    """For the runs that have them, months and clinics."""
-    found = []
+    """For the runs that have them, how sure the answer is, months and clinics."""
+    found = certainty_sections(findings)
     if "monthly" in findings.tables:
         cases = findings.tables["monthly"].query("measure == 'sam_cases'")
         peaks = cases.loc[cases.groupby("scenario", sort=False).value.idxmax()]

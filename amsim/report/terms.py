@@ -4,9 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
 from amsim.study.folder import Findings
 
+NO_VERDICT = (
+    "One run at the central values cannot say what is worth buying: under this evidence the risk of death and the "
+    "prices are both uncertain severalfold. Add --draws 100 before deciding."
+)
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
 
 
@@ -47,3 +52,8 @@ def place_of(findings: Findings) -> str:
 def titles_of(findings: Findings) -> dict[str, str]:
     """Each programme's. Version 1.0.0 did not record them, and had only the bundled ones."""
     return default_pack().titles | {name: own["title"] for name, own in findings.manifest.get("programmes", {}).items()}
+
+
+def is_current(findings: Findings) -> bool:
+    """Whether it ran under the current evidence. Version 1.0.0 had only the study's."""
+    return settings_of(findings).get("evidence") == CURRENT

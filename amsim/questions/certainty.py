@@ -1,0 +1,46 @@
+"""The tables of a run that say how sure its answer is."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from amsim.analysis import economics, information
+from amsim.analysis.studies.break_even import break_even_table
+from amsim.calibration.world import World
+from amsim.inputs.packs.draws import random_quantiles, uncertain_quantities
+from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.packs.files import DEFAULT_PLACE, OPPORTUNITY_COST_2025
+from amsim.inputs.scenarios.scenario import Economics, Scenario
+from amsim.questions.preparation import for_studies
+from amsim.study.pieces import DrawFacts
+
+MOST_REPLACED = 0.25
+
+
+def certainty_tables(
+    compared: Sequence[Scenario], world: World, draws: pd.DataFrame, facts: Sequence[DrawFacts]
+) -> dict[str, pd.DataFrame]:
+    first, terms, tables = compared[0], compared[0].economics, {}
+    if len(compared) > 1 and first.evidence == CURRENT and first.calibration.method != "given":
+        thresholds = {*(terms.thresholds if terms.effect == "dalys" else Economics().thresholds)}
+        thresholds |= {*OPPORTUNITY_COST_2025} if first.place.endswith(DEFAULT_PLACE) else set()
+        tables["break_even"] = break_even_table(*for_studies(first, world), sorted(thresholds))
+    if len(compared) > 1 and len(facts) >= information.FEWEST_DRAWS and (names := uncertain_quantities(first.pack)):
+        # A table with draws of its own takes no quantile, so its inputs cannot be told apart.
+        own = tuple(name for name, table in first.pack.tables.items() if table.columns is not None)
+        names = [name for name in names if name.partition(".")[0] not in own or name in first.pack.parameters]
+        quantiles = {each.draw: map(random_quantiles(first.run.seed, each.draw, each.attempt), names) for each in facts}
+        inputs = pd.DataFrame([list(row) for row in quantiles.values()], index=list(quantiles), columns=names)
+        outcomes = economics.outcomes(draws, terms.effect, terms.discount_rate)
+        tables["information"] = information.value_by_input(outcomes, inputs, terms.thresholds)
+    return tables
+
+
+def replacement_warning(facts: Sequence[DrawFacts]) -> list[str]:
+    replaced = sum(each.attempt > 0 for each in facts)
+    warning = (
+        f"{replaced} of {len(facts)} draws had no valid solution and were replaced, which is over {MOST_REPLACED:.0%}. "
+        "The draws then leave out much of the inputs' range, which biases means and intervals. Check today's coverage "
+        'against the onset rates, or set calibration.method = "recovery".'
+    )
+    return [warning] * (replaced > MOST_REPLACED * len(facts))

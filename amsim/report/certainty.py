@@ -1,0 +1,64 @@
+"""The sections that say how sure the answer is."""
+
+import pandas as pd
+
+from amsim.analysis.studies.break_even import TREATMENT, UNTREATED
+from amsim.inputs.formats.studies import published_studies
+from amsim.inputs.packs.files import OPPORTUNITY_COST_2025
+from amsim.report.content import Section
+from amsim.report.numbers import in_words, plain, with_error
+from amsim.report.terms import EFFECT_WORDS, settings_of
+from amsim.study.folder import Findings
+
+_INPUTS_SHOWN = 5
+
+
+def certainty_sections(findings: Findings) -> list[Section]:
+    makers = {"break_even": _break_even, "information": _information}
+    return [make(findings) for name, make in makers.items() if name in findings.tables]
+
+
+def _break_even(findings: Findings) -> Section:
+    table, (assumed, priced) = findings.tables["break_even"], (published_studies()[it] for it in (UNTREATED, TREATMENT))
+    risk, cost = (
+        next(table[table.measure == it].itertuples()) for it in ("untreated_death_risk", "cost_per_daly_averted")
+    )
+    said = (
+        f"Here {plain(risk.value * 100, most=2)}% of children who fall into SAM with no access to treatment die within "
+        f"a year, and treating SAM costs {plain(cost.value, cost.mc_error)} USD per DALY averted. Published analyses "
+        f"assume that {assumed.lower:g}-{assumed.upper:.0f}% die, and so find {priced.lower:g}-{priced.upper:g} USD. "
+        "Treatment is worth its cost if the true risk is above the figure in this table."
+    )
+    rows = [
+        (
+            f"{row.threshold:,.0f}{' (the health system)' * (row.threshold in OPPORTUNITY_COST_2025)}",
+            with_error(row.value * 100, row.mc_error * 100),
+        )
+        for row in table[table.measure == "break_even_risk"].itertuples()
+    ]
+    shown = pd.DataFrame(rows, columns=["Worth of a DALY averted, USD", "Break-even risk of death in a year, %"])
+    note = (
+        "At the central values, for access for all against none, with DALYs discounted at 3%. The risk is uncertain, "
+        "as untreated children cannot ethically be followed. One central run is no reason to stop treating children."
+    )
+    return Section("How deadly is untreated SAM?", [said], [shown], notes=[note])
+
+
+def _information(findings: Findings) -> Section:
+    table, unit = findings.tables["information"], EFFECT_WORDS[settings_of(findings)["economics"]["effect"]]
+    whole, said, rows = findings.tables["net_benefit"].groupby("threshold").evpi.first(), [], []
+    for threshold, own in table.groupby("threshold"):
+        clear = own[own.evppi > own.noise].head(_INPUTS_SHOWN)
+        rows += [(f"{threshold:,.0f}", row.input, in_words(row.evppi, row.evppi / 5)) for row in clear.itertuples()]
+        at, worth = f"At {threshold:,.0f} USD per {unit}", whole[threshold]
+        said.append(
+            f"{at}, knowing every input before choosing would be worth {in_words(worth, worth / 10)} USD"
+            f"{'.' if len(clear) else ', but no one input stands out from the noise of so few draws.'}"
+            if worth > 0
+            else f"{at}, every draw leads to the same choice."
+        )
+    shown = pd.DataFrame(rows, columns=[f"USD per {unit}", "Input", "Worth of knowing it, USD"])
+    note = (
+        "These are expected values of perfect information, by regression on the draws. information.csv has every input."
+    )
+    return Section("What the choice turns on", [" ".join(said)], [shown] * bool(rows), notes=[note])
