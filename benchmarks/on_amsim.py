@@ -21,7 +21,7 @@ def main(path, engine, children, draws, workers):
     compile_first(compared[-1], world)
     started = time.process_time()
     for draw in range(1, 11):
-        world_of_draw(compared, draw)
+        world_of_draw(compared, draw, world)
     calibration = (time.process_time() - started) / 10
 
     started, wall = time.process_time(), time.perf_counter()

@@ -1,5 +1,6 @@
 """Calibrating a baseline: each sex and age group in turn, youngest first, so that each starts from the one before."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -10,14 +11,14 @@ from amsim.calibration import states
 from amsim.calibration.cohorts import Cohorts, FollowUp, Stage
 from amsim.calibration.constants import constants_for
 from amsim.calibration.coverage import CoverageToday
-from amsim.calibration.fitting import Targets, fit, flows_of
+from amsim.calibration.fitting import UNKNOWN_COUNT, Targets, fit, flows_of
 from amsim.calibration.methods import ONSET, RECOVERY, WastingTarget
 from amsim.calibration.newborns import describe_births
 from amsim.calibration.risks import unsolved_rates
 from amsim.calibration.timeline import periods, rate_years, season_table, time_of
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Scenario, Seasons
 from amsim.inputs.scenarios.survey import cuts_of
 from amsim.labels import (
     AGE_GROUPS,
@@ -46,6 +47,7 @@ class Solution:
     years: Array  # lived at each level of wasting, for each birth of the year with the most
     moves: Array  # from each wasting state to each, likewise
     deaths: Array  # in each wasting state, likewise
+    corrections: Array  # see `fit`
 
 
 def wasting_rates_of(rates: Array) -> Array:
@@ -66,6 +68,7 @@ class Calibrator:
         self.values, self.treated, self.method, self.years = values, treated, method, rate_years(scenario)
         self.kept = np.array([values.at("wasting_rates", year) for year in self.years]) if kept is None else kept
         self.constants = constants_for(self.scenario, values, draw=0)
+        self.nearby: Solution | None = None
         self.coverage = CoverageToday(self.constants[0])
         rates: Any = np.array([unsolved_rates(values, year) for year in self.years])
         shape = rates.shape
@@ -73,10 +76,21 @@ class Calibrator:
         counts = np.array([values.at("births", year)[:, 0, 0] for year in self.years])
         births["share"] = counts / counts.sum(axis=1).max()
         self.solution = Solution(
-            rates, births, np.zeros((*shape, len(LEVELS))), np.zeros((*shape, 4, 4)), np.zeros((*shape, 4))
+            rates,
+            births,
+            np.zeros((*shape, len(LEVELS))),
+            np.zeros((*shape, 4, 4)),
+            np.zeros((*shape, 4)),
+            np.ones((*shape, UNKNOWN_COUNT)),
         )
 
-    def solve(self) -> Solution:
+    def solve(self, nearby: Solution | None = None) -> Solution:
+        """`nearby` is a solution to start from, such as that of the central values."""
+        self.nearby = nearby
+        if self.seasonal and not nearby:
+            with suppress(NoSolutionError):
+                steady = evolve(self.scenario, seasons=Seasons())
+                self.nearby = Calibrator(steady, self.values, self.treated, self.method, self.kept).solve()
         for sex in range(len(SEXES)):
             self._solve_sex(sex)
         return self.solution
@@ -113,7 +127,8 @@ class Calibrator:
                 continue
             treated = self.treated if group >= FIRST_TREATED else (False, False)
             try:
-                follow_up = fit(stage, rates, self._targets(year, sex, group), treated)
+                targets, nearby = self._targets(year, sex, group), self._start(year, sex, group)
+                follow_up, self.solution.corrections[year, sex, group] = fit(stage, rates, targets, treated, nearby)
             except NoSolutionError as error:
                 when = f", {self.years[year]}" if len(self.years) > 1 else ""
                 raise NoSolutionError(
@@ -122,6 +137,11 @@ class Calibrator:
                 ) from None
             stage.settle(follow_up)
             self._predict((year, sex, group), follow_up)
+
+    def _start(self, year: int, sex: int, group: int) -> Array | None:
+        if self.nearby:
+            return self.nearby.corrections[year, sex, group]
+        return self.solution.corrections[year - 1, sex, group] if year else None
 
     def _targets(self, index: int, sex: int, group: int) -> Targets:
         values, year, older = self.values, self.years[index], max(group, FIRST_POSTNEONATAL)

@@ -1,6 +1,8 @@
 """Birth cohorts of one sex on their way through the age groups.
 
 One cohort is enough when nothing varies with the date. Seasons and trends take one for each month of birth.
+From the first birthday the age groups last whole years, in which every cohort meets every season, so one for each
+quarter is enough.
 """
 
 import numpy as np
@@ -8,11 +10,13 @@ from attrs import frozen
 
 from amsim.calibration import states
 from amsim.calibration.forward import COLUMNS, PIECE, follow, tabulate
-from amsim.calibration.newborns import PERCENTILES, Newborns
+from amsim.calibration.newborns import Newborns
 from amsim.labels import AGE_EDGES, FEEDING_RANKS, FIRST_POSTNEONATAL, FIRST_TREATED, Array, Stunting
 from amsim.model.child import Child
 from amsim.model.machinery.records import Records, blank
 from amsim.model.parameters import Constants, Period, Rates
+
+_FIRST_POOLED = AGE_EDGES.index(1.0)
 
 
 @frozen(eq=False)
@@ -23,7 +27,8 @@ class FollowUp:
     events: Array  # by hazard, then death by cause
     survivors: Array  # who was there at the end
     stunting_years: Array  # by category of stunting instead
-    occupancy: Array  # the survivors in full, as `Cohorts` keeps them
+    entering: Array  # the occupancy at the start, by cohort and stratum
+    leaving: Array  # and at the end, by cohort and profile
     stunting_edges: Array
 
 
@@ -34,9 +39,16 @@ def _edges(cutoffs: Array) -> Array:
 
 def _regrouping(old: Array, new: Array) -> Array:
     """The share of each old category that falls in each new one, both numbered from the best."""
-    widths = np.diff(old)[..., None]
+    widths = (old[..., 1:] - old[..., :-1])[..., None]
     overlap = np.minimum(old[..., 1:, None], new[..., None, 1:]) - np.maximum(old[..., :-1, None], new[..., None, :-1])
-    return (overlap.clip(0) / np.maximum(widths, 1e-300))[..., ::-1, ::-1]
+    return (np.maximum(overlap, 0) / np.maximum(widths, 1e-300))[..., ::-1, ::-1]
+
+
+def _events(person_years: Array, hazards: Array) -> Array:
+    """Summed over settings and profiles, for each state."""
+    states = person_years.shape[-1]
+    by_state = person_years.reshape(-1, states).T[:, None] @ hazards.reshape(-1, states, COLUMNS).swapaxes(0, 1)
+    return by_state[:, 0]
 
 
 class Cohorts:
@@ -60,6 +72,15 @@ class Cohorts:
         self.stunting_edges = np.tile(_edges(np.zeros(3)), (*first.shape[:2], 1))
         self.feeding_edges = np.tile(_edges(np.zeros(3)), (len(born), 1))
         self.offered = np.zeros(len(born), bool)
+        self.multipliers = np.column_stack([calendar["onset_rr"], calendar["incidence_rr"]])
+        # The cohort that each one joins on its first birthday: that of the middle month of its quarter.
+        self.pool = np.arange(len(born)) // 3 * 3 + 1 if len(born) > 1 else np.zeros(1, int)
+
+    def join_pools(self, present: Array) -> None:
+        """Add to these cohorts the others of their quarter."""
+        for cohort in np.flatnonzero(np.isin(self.pool, present) & (self.pool != np.arange(len(self.pool)))):
+            self.occupancy[self.pool[cohort]] += self.occupancy[cohort]
+            self.occupancy[cohort] = 0
 
 
 class Stage:
@@ -68,8 +89,11 @@ class Stage:
     def __init__(self, cohorts: Cohorts, year: int, group: int, feeding_cutoffs: Array) -> None:
         self.cohorts, self.group, self.newborns = cohorts, group, cohorts.newborns[year]
         self._cut_into_pieces(year)
+        if group == _FIRST_POOLED:
+            cohorts.join_pools(self.present)
         self.feeding_edges = _edges(feeding_cutoffs)
-        regrouping = _regrouping(cohorts.feeding_edges[self.present], self.feeding_edges)
+        self.fed = np.flatnonzero(np.diff(self.feeding_edges)[::-1] > 0)  # the categories in use
+        regrouping = _regrouping(cohorts.feeding_edges[self.present], self.feeding_edges)[..., self.fed]
         self.occupancy = regrouping.swapaxes(1, 2)[:, None, None] @ cohorts.occupancy[self.present]
         if group == FIRST_TREATED:
             due = ~cohorts.offered[self.present]
@@ -82,12 +106,12 @@ class Stage:
             traits, self.merged_into = np.unique(traits, axis=0, return_inverse=True)
         self.merged_into = self.merged_into.ravel()  # NumPy 2.0.0 gives it a second axis
         self.merge = np.eye(len(traits))[self.merged_into].T
-        stunted = np.arange(len(Stunting)) < (len(Stunting) if group >= FIRST_POSTNEONATAL else 1)
-        fed = np.diff(self.feeding_edges)[::-1] > 0
-        self.used = np.ones(len(traits), bool)[:, None, None] & stunted[:, None] & fed
+        self.stunted = len(Stunting) if group >= FIRST_POSTNEONATAL else 1  # how many categories are in use
 
-        self.profiles = profiles = blank(Child, self.used.sum())
-        stratum, profiles["stunting"], profiles["feeding"] = np.nonzero(self.used)
+        shape = (len(traits), self.stunted, len(self.fed))
+        self.profiles = profiles = blank(Child, int(np.prod(shape)))
+        stratum, profiles["stunting"], feeding = np.indices(shape).reshape(3, -1)
+        profiles["feeding"] = self.fed[feeding]
         profiles["onset_rr"], profiles["recovery_rr"], coverage_class = traits[stratum].T
         profiles["birth_size_rr"], profiles["age_group"] = 1, group
         profiles["effects"] = self.newborns.effects[coverage_class.astype(int), group]
@@ -97,16 +121,21 @@ class Stage:
         cohorts, first, last = self.cohorts, AGE_EDGES[self.group], AGE_EDGES[self.group + 1]
         moving = float(np.clip(cohorts.constants[0].wasting_start_age, first, last))
         self.moving_share = (last - moving) / (last - first)
-        settings: dict[tuple[bytes, float, float], tuple[int, int]] = {}
-        pieces = []
+        settings: dict[tuple[bytes, float], tuple[int, int]] = {}
+        pieces: list[tuple[int, int, int, float]] = []
+        followed = (cohorts.pool == np.arange(len(cohorts.pool))) | (self.group < _FIRST_POOLED)
         for age, until in ((first, moving), (moving, last)):
             ends = np.minimum(cohorts.calendar["end"] - cohorts.born[:, None], until)
             years = ends - np.maximum(cohorts.starts - cohorts.born[:, None], age)
-            for cohort, period in np.argwhere((years > 1e-12) & (cohorts.calendar["year"] == year)):
-                own = cohorts.calendar[int(period)]
-                key = (own.incidence_rr.tobytes(), own.onset_rr, age)
+            spent = (years > 1e-12) & (cohorts.calendar["year"] == year) & followed[:, None]
+            for period in np.flatnonzero(spent.any(axis=0)).tolist():
+                key = (cohorts.multipliers[period].tobytes(), age)
                 setting, _ = settings.setdefault(key, (len(settings), period))
-                pieces.append((cohort, setting, years[cohort, period]))
+                step = len(pieces)
+                pieces += [
+                    (step, cohort, setting, years[cohort, period])
+                    for cohort in np.flatnonzero(spent[:, period]).tolist()
+                ]
         self.pieces = np.array(pieces, PIECE)
         self.present, self.pieces["cohort"] = np.unique(self.pieces["cohort"], return_inverse=True)
         self.periods = cohorts.calendar[[period for _, period in settings.values()]]
@@ -114,35 +143,36 @@ class Stage:
 
     def follow(self, rates: Records[Rates]) -> FollowUp:
         """`rates` holds one record."""
-        cohorts = self.cohorts
-        edges = np.array(
-            [np.interp(_edges(rates[0].stunting_cutoffs), PERCENTILES, own) for own in self.newborns.below]
-        )
-        regrouping = _regrouping(cohorts.stunting_edges[self.present], edges).swapaxes(2, 3)
-        shape = self.occupancy.shape
-        by_stratum = (regrouping @ self.occupancy.reshape(*shape[:3], -1)).reshape(shape)
-        merged = (self.merge @ by_stratum.reshape(*shape[:2], -1)).reshape(shape[0], -1, *shape[2:])
-        occupancy = np.ascontiguousarray(merged[:, self.used])
+        cohorts, shape = self.cohorts, self.occupancy.shape
+        edges = self.newborns.shares_below(_edges(rates["stunting_cutoffs"][0]))
+        regrouping = _regrouping(cohorts.stunting_edges[self.present], edges).swapaxes(2, 3)[:, :, : self.stunted]
+        entering = regrouping @ self.occupancy.reshape(*shape[:3], -1)
+        occupancy = (self.merge @ entering.reshape(*shape[:2], -1)).reshape(shape[0], -1, shape[-1])
 
         hazards = np.empty((len(self.ages), *occupancy.shape[1:], COLUMNS))
         person_years = np.zeros(hazards.shape[:3])
         tabulate(cohorts.constants, rates, self.periods, self.ages, self.profiles, states.STATES, hazards)
         follow(hazards, cohorts.moves[self.group >= FIRST_TREATED], self.pieces, occupancy, person_years)
-
-        share = by_stratum.sum(axis=-1) / np.maximum(merged.sum(axis=-1), 1e-300)[:, self.merged_into]
-        merged[:, self.used] = occupancy
         return FollowUp(
             person_years=person_years.sum(axis=(0, 1)),
-            events=np.einsum("pks,pksh->sh", person_years, hazards),
+            events=_events(person_years, hazards),
             survivors=occupancy.sum(axis=(0, 1)),
             stunting_years=np.bincount(self.profiles["stunting"], person_years.sum(axis=(0, 2)), minlength=4),
-            occupancy=merged[:, self.merged_into] * share[..., None],
+            entering=entering,
+            leaving=occupancy,
             stunting_edges=edges,
         )
 
     def settle(self, follow_up: FollowUp) -> None:
-        """Move the cohorts on, to the end of this stage."""
+        """Move the cohorts on, to the end of this stage. Strata that were merged take back their shares."""
         cohorts, present = self.cohorts, self.present
-        cohorts.occupancy[present], cohorts.stunting_edges[present] = follow_up.occupancy, follow_up.stunting_edges
+        by_profile = (self.stunted, len(self.fed), len(states.STATES))
+        entering = follow_up.entering.reshape(len(present), -1, *by_profile).sum(axis=-1)
+        together = np.einsum("ms,cs...->cm...", self.merge, entering)[:, self.merged_into]
+        leaving = follow_up.leaving.reshape(len(present), -1, *by_profile)[:, self.merged_into]
+        occupancy = np.zeros((len(present), *cohorts.occupancy.shape[1:]))
+        occupancy[:, :, : self.stunted, self.fed] = leaving * (entering / np.maximum(together, 1e-300))[..., None]
+
+        cohorts.occupancy[present], cohorts.stunting_edges[present] = occupancy, follow_up.stunting_edges
         cohorts.feeding_edges[present] = self.feeding_edges
         cohorts.offered[present] = self.group >= FIRST_TREATED

@@ -39,6 +39,12 @@ class Newborns:
     wasting: Array  # the share of all 28-day survivors, by stratum and state
     below: Array  # by stratum, its share below each of PERCENTILES of stunting
 
+    def shares_below(self, percentiles: Array) -> Array:
+        """By stratum."""
+        place = np.interp(percentiles, PERCENTILES, np.arange(len(PERCENTILES)))
+        before = np.minimum(place.astype(int), len(PERCENTILES) - 2)
+        return self.below[:, before] + (place - before) * (self.below[:, before + 1] - self.below[:, before])
+
 
 def cell_bounds(values: Values) -> Array:
     bounds = np.array(values.pack.tables["birth_size"].labels)

@@ -32,6 +32,7 @@ class World:
     values: Values  # after any survey
     method: str
     solution: Solution
+    of_recovery: Solution | None  # the one that gave the recovery rates, if those are kept
     rates: Records[Rates]  # with today's coverage taken out
     lives: int  # how many children to number
     national_scale: float
@@ -47,14 +48,18 @@ class World:
         )
 
 
-def world_of_draw(scenarios: Sequence[Scenario], draw: int) -> World:
-    """Draw 0 is the central values. Any other that has no valid solution is replaced by a fresh one."""
+def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None = None) -> World:
+    """Draw 0 is the central values. Any other that has no valid solution is replaced by a fresh one.
+
+    Draws are solved from the central solution, which is worked out here unless it is given as `centre`.
+    """
     first = scenarios[0]
+    centre = (centre or world_of_draw(scenarios, 0)) if draw else None
     for attempt in range(MOST_ATTEMPTS):
         columns = columns_for(first.pack, draw, attempt, first.run.draw_numbers[-1])
         try:
             values = sample(first.pack, random_quantiles(first.run.seed, draw, attempt), columns)
-            return evolve(calibrate(scenarios, values, draw), attempt=attempt)
+            return evolve(calibrate(scenarios, values, draw, centre), attempt=attempt)
         except NoSolutionError as error:
             if draw == 0:
                 raise NoSolutionError(f"{first.file}: {error}{_way_out(scenarios)}") from None
@@ -74,8 +79,8 @@ def _way_out(scenarios: Sequence[Scenario]) -> str:
     return f' Or set calibration.method = "{KEEPING_RECOVERY}", which keeps the recovery rates and solves for onset.'
 
 
-def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> World:
-    scenario, kept = scenarios[0], None
+def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, centre: World | None = None) -> World:
+    scenario, kept, of_recovery = scenarios[0], None, None
     run, survey, method = scenario.run, scenario.survey, scenario.calibration.method
     # Where children differ in recovery, some beat any treatment, and the model lets them. Otherwise it is a fault.
     alike = not scenario.vulnerability.slows_recovery
@@ -84,13 +89,16 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> W
     if survey.wasting_prevalence or survey.sam_prevalence or method == KEEPING_RECOVERY:
         first_method = "incidence" if method == KEEPING_RECOVERY else method
         as_it_was = _with_the_packs_treatment(in_the_pack if method == KEEPING_RECOVERY else values, method)
-        kept = wasting_rates_of(Calibrator(scenario, as_it_was, treated, first_method).solve().rates)
+        of_recovery = Calibrator(scenario, as_it_was, treated, first_method).solve(
+            centre.of_recovery if centre else None
+        )
+        kept = wasting_rates_of(of_recovery.rates)
         method = KEEPING_RECOVERY
     values = fitted_to(survey, values, run.start.year)
     if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
         values = following_wasting(values, in_the_pack, rate_years(scenario))
     calibrator = Calibrator(scenario, values, treated, method, kept)
-    solution = calibrator.solve()
+    solution = calibrator.solve(centre.solution if centre else None)
     rates = solution.rates.copy()
     calibrator.coverage.take_out(rates)
 
@@ -98,7 +106,7 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0) -> W
     alive_per_birth = solution.years[rate_index(years, run.start.year)].sum()
     lives = max(round(run.children * span / alive_per_birth), run.children)
     births = max(values.at("births", year).sum() for year in years)
-    return World(draw, 0, values, method, solution, rates, lives, float(births * span / lives))
+    return World(draw, 0, values, method, solution, of_recovery, rates, lives, float(births * span / lives))
 
 
 def _with_the_packs_treatment(values: Values, method: str) -> Values:

@@ -97,7 +97,7 @@ def _models(scenario: Scenario, draw: int) -> tuple[Model, Model]:
     if scenario.clinics:
         raise InputError(f"{scenario.file}: with [clinics] a life depends on other children. Remove it to trace one.")
     compared, world = prepared(scenario)
-    world = world_of_draw(compared, draw) if draw else world
+    world = world_of_draw(compared, draw, world) if draw else world
     return world.model(compared[0]), world.model(compared[-1])
 
 

@@ -36,7 +36,7 @@ class Piece:
     scenarios: tuple[Scenario, ...]
     draw: int
     batches: range
-    world: World | None = None  # None: calibrate where the piece is run
+    central: World  # any other draw is calibrated where the piece is run
     counts: bool = True  # whether whole registries are wanted, or totals alone
     baseline_batches: bool = False  # whether the first scenario's are wanted for each batch, for validation
     digest: str = field(factory=model_digest)
@@ -70,7 +70,7 @@ def pieces_of(
     """A piece for each draw, or without draws a few parts of the one."""
     run, batches = scenarios[0].run, range(batch_count(scenarios[0]))
     if run.draws:
-        return [Piece(tuple(scenarios), draw, batches, counts=counts) for draw in run.draw_numbers]
+        return [Piece(tuple(scenarios), draw, batches, central, counts) for draw in run.draw_numbers]
     size = -(-len(batches) // parts)
     lots = [batches[first : first + size] for first in batches[::size]]
     return [Piece(tuple(scenarios), 0, part, central, counts, baseline_batches) for part in lots]
@@ -81,7 +81,9 @@ def run_piece(piece: Piece) -> Outcome:
         raise RunError("A worker has another version of amsim than this process. Install the same one everywhere.")
     # Threads gain nothing on matrices this small, and would fight the other workers.
     with _threads().limit(limits=1):
-        return _simulate(piece, piece.world or world_of_draw(piece.scenarios, piece.draw))
+        return _simulate(
+            piece, world_of_draw(piece.scenarios, piece.draw, piece.central) if piece.draw else piece.central
+        )
 
 
 def _simulate(piece: Piece, world: World) -> Outcome:

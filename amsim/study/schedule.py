@@ -45,7 +45,7 @@ def _workers_for(pieces: Sequence[Piece], execution: ExecutionOptions) -> int:
     for piece in pieces:
         run = piece.scenarios[0].run
         share = 1 if run.draws else len(piece.batches) / batch_count(piece.scenarios[0])
-        seconds += _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.world is None)
+        seconds += _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.draw > 0)
     return max(min(execution.workers or (available_cores() if seconds > _WORTH_WORKERS_SECONDS else 1), len(pieces)), 1)
 
 

@@ -5,9 +5,10 @@ from helpers import NO_TREATMENT, YEAR, agrees, load, measure, replaced, run, ta
 from scipy.linalg import expm
 
 import amsim
-from amsim.calibration import baseline, forward, markov, states
+from amsim.calibration import baseline, cohorts, forward, markov, states
 from amsim.calibration.constants import constants_for
-from amsim.inputs.packs.draws import central
+from amsim.calibration.world import calibrate
+from amsim.inputs.packs.draws import central, random_quantiles, sample
 from amsim.labels import Event
 from amsim.questions.preparation import prepared
 
@@ -68,8 +69,8 @@ def test_neonatal_deaths_and_wasting_by_birth_weight(everything):
 def test_validate_fails_when_a_rate_is_deliberately_wrong(monkeypatch, cli, field, check):
     solve = baseline.Calibrator.solve
 
-    def spoilt(self):
-        solution = solve(self)
+    def spoilt(self, nearby):
+        solution = solve(self, nearby)
         solution.rates[field][0, 1, 5] *= 1.15
         return solution
 
@@ -152,7 +153,7 @@ def test_the_chebyshev_expansion_is_the_matrix_exponential(years, spread):
     chain[:size, size:] = np.eye(size)  # these states integrate the others
     mass, time = luck.random((1, 1, size)), np.zeros((1, 1, size))
     expected = np.append(mass, time) @ expm(chain * years)
-    forward.follow(hazards, moves, np.array([(0, 0, years)], forward.PIECE), mass, time)
+    forward.follow(hazards, moves, np.array([(0, 0, 0, years)], forward.PIECE), mass, time)
     assert np.append(mass, time) == pytest.approx(expected, abs=1e-7)
 
 
@@ -173,3 +174,22 @@ def test_rates_from_prevalence_both_ways():
     assert -YEAR / np.diag(markov.wasting_chain(by_episodes))[2:] == pytest.approx([97, 104])
     with pytest.raises(amsim.InputError, match="would be"):
         markov.rates_from_episodes(prevalence, mam_days=400, sam_days=20, mild_recovery=2)
+
+
+@pytest.mark.parametrize("changes", [{}, {"evidence": "current"}, {"survey.wasting_prevalence": 0.2}])
+def test_a_draw_started_from_the_central_solution_is_the_draw_solved_afresh(changes):
+    compared, centre = prepared(load(changes))
+    values = sample(compared[0].pack, random_quantiles(1, 2, 0), {})
+    warm, cold = (calibrate(compared, values, 2, start) for start in (centre, None))
+    for field in ("onset", "incidence", "mortality", "stunting_cutoffs"):
+        assert warm.rates[field] == pytest.approx(cold.rates[field], rel=1e-3)
+    assert warm.rates["recovery"] == pytest.approx(cold.rates["recovery"], rel=1e-3, abs=1e-3)
+
+
+def test_a_cohort_for_each_quarter_is_enough_from_the_first_birthday(monkeypatch):
+    scenario = load({"seasons": dict.fromkeys(("onset", "diarrhea"), [0.5] * 6 + [5] + [1] * 5)})
+    pooled = prepared(scenario)[1].rates
+    monkeypatch.setattr(cohorts, "_FIRST_POOLED", 99)
+    apart = prepared(scenario)[1].rates
+    for field in ("onset", "recovery", "incidence", "mortality"):
+        assert pooled[field] == pytest.approx(apart[field], rel=3e-3)

@@ -81,8 +81,8 @@ def test_each_added_programme_saves_lives_where_it_should():
 
 @pytest.mark.slow
 def test_under_a_quarter_of_draws_are_replaced():
-    scenario = load(CURRENT, "alt1.toml")
-    assert sum(world_of_draw([scenario], draw).attempt > 0 for draw in range(1, 61)) < 15
+    compared, centre = prepared(load(CURRENT, "alt1.toml"))
+    assert sum(world_of_draw(compared, draw, centre).attempt > 0 for draw in range(1, 61)) < 15
 
 
 def test_a_run_warns_when_more_than_a_quarter_are(caplog):

@@ -24,6 +24,11 @@ def rule(function: Function) -> Function:
     return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
+def allocating_rule(function: Function) -> Function:
+    """A rule that makes arrays, and so can be compiled only into an `allocating_entry`."""
+    return register_jitable(error_model="numpy")(function)
+
+
 def entry(function: Function, allocates: bool = False) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk."""
     compiled = numba.njit(_nrt=allocates, error_model="numpy")(function)
