@@ -1,55 +1,60 @@
-"""Running one batch of children on whichever engine a scenario names."""
+"""Dealing children into batches, and taking some through time on whichever engine a scenario names."""
 
-import numpy as np
+import math
+from collections.abc import Iterator
 
-from amsim.engines.catchment import live_in_catchment
-from amsim.engines.compiled import live_all
-from amsim.engines.process import live_together
-from amsim.engines.timestep import step_all
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.engines.compiled import live_in_turn
+from amsim.engines.process import live_as_processes
+from amsim.engines.stepping import start_lives
+from amsim.engines.timestep import live_in_steps
+from amsim.inputs.scenarios.scenario import Run, Scenario
 from amsim.labels import Array
 from amsim.model.child import Child
-from amsim.model.machinery.records import blank
+from amsim.model.machinery.records import Records, blank
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
 
 BATCHES = 50  # their spread gives the simulation error
-_AT_ONCE = 256  # their records stay in the cache, memory stays level and Ctrl-C is prompt
+JUST_BEFORE = -1e-9  # added to a time, so that no rounding lets an event at that very time slip before it
 
 
-def _shares(scenario: Scenario) -> int:
+def _hands(scenario: Scenario) -> int:
     """Children are dealt out in turn to clinics, or else straight to batches."""
     children = scenario.run.children
     return children // scenario.clinics.catchment if scenario.clinics else min(BATCHES, children)
 
 
 def batch_count(scenario: Scenario) -> int:
-    return min(BATCHES, _shares(scenario))
+    return min(BATCHES, _hands(scenario))
 
 
-def run_batch(scenario: Scenario, model: Model, registry: Registry, lives: int, batch: int) -> int:
-    """Add the batch's children to the registry, and return how many numbers it held."""
-    shares, count = _shares(scenario), 0
-    for share in range(batch, shares, batch_count(scenario)):
-        numbers = range(share, lives, shares)
-        count += len(numbers)
-        if scenario.clinics:
-            live_in_catchment(model, registry, np.array(numbers, np.int64), scenario.clinics, share)
-            continue
-        for first in range(0, len(numbers), _AT_ONCE):
-            some = numbers[first : first + _AT_ONCE]
-            run_children(scenario, model, registry, np.arange(some.start, some.stop, some.step, dtype=np.int64))
-    return count
+def dealt_to(scenario: Scenario, lives: int, batch: int) -> Iterator[tuple[int, range]]:
+    """The numbers of a batch's children: all of them, or those of each of its clinics with that clinic's number."""
+    hands = _hands(scenario)
+    return ((hand, range(hand, lives, hands)) for hand in range(batch, hands, batch_count(scenario)))
 
 
-def run_children(scenario: Scenario, model: Model, registry: Registry, numbers: Array) -> Array:
-    """Run children who share nothing, and return their records as they ended."""
-    run = scenario.run
-    if run.engine == "simpy":
-        return live_together(model, registry, numbers)
-    records = blank(Child, len(numbers))
-    if run.engine == "compiled":
-        live_all(model, registry, records, numbers)
+def newborns(model: Model, registry: Registry, numbers: Array) -> Records[Child]:
+    children = blank(Child, len(numbers))
+    start_lives(model, registry, children, numbers)
+    return children
+
+
+def live_until(run: Run, model: Model, registry: Registry, children: Records[Child], until: float = math.inf) -> None:
+    """For children who share nothing."""
+    if run.engine == "timestep":
+        live_in_steps(model, registry, children, until, float(run.step_days), run.step_rule == "linear")
+    elif run.engine == "compiled":
+        live_in_turn(model, registry, children, until)
     else:
-        step_all(model, registry, records, numbers, float(run.step_days), run.step_rule == "linear")
-    return records
+        # The years before the run's first day only bring children to their ages, and need no scheduler.
+        live_in_turn(model, registry, children, min(until, JUST_BEFORE))
+        if until > 0:
+            live_as_processes(model, registry, children, until)
+
+
+def run_children(scenario: Scenario, model: Model, registry: Registry, numbers: Array) -> Records[Child]:
+    """Whole lives in one scenario, sharing nothing. Return their records as they ended."""
+    children = newborns(model, registry, numbers)
+    live_until(scenario.run, model, registry, children)
+    return children

@@ -1,9 +1,8 @@
 """Each life in turn, with no scheduler. Children do not meet, so their order cannot matter."""
 
 from amsim.engines.stepping import advance
-from amsim.labels import Array
 from amsim.model.child import Child
-from amsim.model.life import start_life, time_to_next_event
+from amsim.model.life import time_to_next_event
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model
@@ -11,9 +10,12 @@ from amsim.model.registry.cell import Registry
 
 
 @entry
-def live_all(model: Model, registry: Registry, children: Records[Child], numbers: Array) -> None:
+def live_in_turn(model: Model, registry: Registry, children: Records[Child], until: float) -> None:
+    """Take every event that comes before `until`."""
     for index in range(len(children)):
         child = children[index]
-        start_life(model, registry, child, numbers[index])
         while child.alive:
-            advance(model, registry, child, time_to_next_event(child))
+            wait = time_to_next_event(child)
+            if child.now + wait >= until:
+                break
+            advance(model, registry, child, wait)

@@ -1,5 +1,6 @@
 """A child as a SimPy process."""
 
+import math
 from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import islice
@@ -7,7 +8,7 @@ from typing import Any
 
 import simpy
 
-from amsim.engines.stepping import advance
+from amsim.engines.stepping import advance, start_lives
 from amsim.labels import EXIT_AGE, Array
 from amsim.model import life
 from amsim.model.child import Child
@@ -29,15 +30,14 @@ def live(env: simpy.Environment, child: "Stepper") -> Story:
         alive = child.advance(wait)  # record the person-time, then apply the event
 
 
-def live_together(model: Model, registry: Registry, numbers: Array) -> Array:
-    """Run children who share nothing, and return their records as they ended."""
-    records, children = conceive(model, registry, numbers)
+def live_as_processes(model: Model, registry: Registry, records: Records[Child], until: float) -> None:
+    """Take every event that comes before `until`, for children who share nothing."""
+    children = children_of(model, registry, records)
     while some := list(islice(children, _IN_ONE_ENVIRONMENT)):
         env = new_environment()
         for child in some:
             env.process(live(env, child))
-        env.run()
-    return records
+        env.run(until if until < math.inf else None)
 
 
 def new_environment() -> simpy.Environment:
@@ -60,7 +60,7 @@ class Stepper:
 def conceive(model: Model, registry: Registry, numbers: Array) -> tuple[Records[Child], Iterator[Stepper]]:
     """These numbers' records at birth, and the children among them who are born."""
     records = blank(Child, len(numbers))
-    _start_lives(model, registry, records, numbers)
+    start_lives(model, registry, records, numbers)
     return records, children_of(model, registry, records)
 
 
@@ -71,12 +71,6 @@ def children_of(model: Model, registry: Registry, records: Records[Child]) -> It
 
 
 # An array and an index cross from Python to compiled code several times faster than one record does.
-
-
-@entry
-def _start_lives(model: Model, registry: Registry, records: Records[Child], numbers: Array) -> None:
-    for index in range(len(records)):
-        life.start_life(model, registry, records[index], numbers[index])
 
 
 @entry

@@ -6,10 +6,10 @@ once. Moves are drawn from the event model's own clocks, so the two stay paired 
 
 import math
 
-from amsim.labels import DAYS_PER_YEAR, FIRST_INFECTION, HAZARD_COUNT, Array, Event
+from amsim.labels import DAYS_PER_YEAR, FIRST_INFECTION, HAZARD_COUNT, Event
 from amsim.model.ageing import cross_boundary
 from amsim.model.child import Child
-from amsim.model.life import change_state, look_ahead, observe, start_life
+from amsim.model.life import change_state, look_ahead, observe
 from amsim.model.machinery.clocks import wind
 from amsim.model.machinery.jit import entry, rule
 from amsim.model.machinery.records import Records
@@ -17,6 +17,7 @@ from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
 
 _CERTAIN = 1 - 1e-12
+_ROUNDING = 1e-9  # of a step
 
 
 @rule
@@ -62,20 +63,23 @@ def _take_step(model: Model, registry: Registry, child: Child, until: float, lin
 
 
 @entry
-def step_all(
-    model: Model, registry: Registry, children: Records[Child], numbers: Array, step_days: float, linear: bool
+def live_in_steps(
+    model: Model, registry: Registry, children: Records[Child], until: float, step_days: float, linear: bool
 ) -> None:
+    """Take every step that ends before `until`."""
     for index in range(len(children)):
         child = children[index]
-        start_life(model, registry, child, numbers[index])
-        step = math.ceil(child.born * DAYS_PER_YEAR / step_days)  # a newborn joins at the next step
+        step = math.ceil(child.now * DAYS_PER_YEAR / step_days - _ROUNDING)  # a newborn joins at the next step
+        if not child.alive or step * step_days / DAYS_PER_YEAR >= until:
+            continue
         child.now = step * step_days / DAYS_PER_YEAR
         while child.alive:
             if child.now >= child.boundary:
                 if cross_boundary(model, registry, child):
                     look_ahead(model, child)
-            else:
-                step += 1
-                _take_step(
-                    model, registry, child, min(step * step_days / DAYS_PER_YEAR, model.constants[0].end), linear
-                )
+                continue
+            step += 1
+            step_end = min(step * step_days / DAYS_PER_YEAR, model.constants[0].end)
+            if step_end >= until:
+                break
+            _take_step(model, registry, child, step_end, linear)

@@ -73,6 +73,7 @@ class Child(Record):
 
     # Its place in the line for each programme, treatments included
     reached_at_baseline: ProgrammeSet  # today's coverage is above its percentile
+    access_percentile: float  # for treatment, in this spell
     switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
 
     # Kept for the registry, and acting on nothing

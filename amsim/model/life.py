@@ -19,7 +19,7 @@ from amsim.model.infection import fall_ill_or_get_well
 from amsim.model.machinery.clocks import first_to_fire, run_down, start_clocks, wind
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import Trait, child_key, trait, uniform
-from amsim.model.parameters import Model
+from amsim.model.parameters import Constants, Model
 from amsim.model.registry.cell import Registry
 from amsim.model.registry.counting import record_time
 from amsim.model.situation import cell_of, constants_of, period_of, rates_of
@@ -28,14 +28,18 @@ from amsim.model.wasting import change_wasting, enter_state
 
 
 @rule
+def time_of_birth(constants: Constants, number: int) -> float:
+    """Births are spread evenly from five years before the run, so that its first day has children of every age."""
+    along = uniform(child_key(constants.seed, 0, number), Trait.BIRTH_DATE, 0)  # draw 0, so the same in every draw
+    return along * (constants.end + EXIT_AGE) - EXIT_AGE
+
+
+@rule
 def start_life(model: Model, registry: Registry, child: Child, number: int) -> None:
     """Fill a blank record with newborn `number`, at the instant of its birth."""
     constants = constants_of(model)
     child.luck.key = child_key(constants.seed, constants.draw, number)
-    # Births are spread evenly from five years before the run, so that its first day has children of every age.
-    # A child has the same birthday in every draw.
-    along = uniform(child_key(constants.seed, 0, number), Trait.BIRTH_DATE, 0)
-    child.born = child.now = along * (constants.end + EXIT_AGE) - EXIT_AGE
+    child.born = child.now = time_of_birth(constants, number)
     turn_calendar(model, child)
 
     # In a year with fewer births than the most, some numbers are not born at all.

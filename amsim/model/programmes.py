@@ -31,7 +31,7 @@ def review_cover(constants: Constants, period: Period, cell: Cell, child: Child)
     take_up(constants, child, reached | (child.kept & child.eligible))
 
     _charge_on_starting(constants, cell, child)
-    child.cover_changes = min(period.programmes_change, _next_change_of_cover(constants, child))
+    child.cover_changes = next_change_of_cover(constants, period, child)
 
 
 @rule
@@ -59,6 +59,7 @@ def take_up(constants: Constants, child: Child, programmes: ProgrammeSet) -> Non
 def combine_effects(constants: Constants, child: Child) -> None:
     """Effects on stunting last for life. The others last while the child is covered."""
     effects, left = child.effects, child.ever_covered
+    at_baseline = child.reached_at_baseline | _included_in(constants, child.reached_at_baseline & left)
     clear_effects(effects)
     while left:
         index, left = pop(left)
@@ -66,7 +67,7 @@ def combine_effects(constants: Constants, child: Child) -> None:
         if has(child.covered, index):
             _multiply(effects, programme.effects)
         # Given for part of each year, a programme has that part of its effect on stunting.
-        dose = 1.0 if has(child.reached_at_baseline, index) else programme.share_of_year
+        dose = 1.0 if has(at_baseline, index) else programme.share_of_year
         effects.moderate_stunting *= 1 + dose * (programme.effects.moderate_stunting - 1)
         effects.severe_stunting *= 1 + dose * (programme.effects.severe_stunting - 1)
 
@@ -115,8 +116,8 @@ def _reached_among(period: Period, child: Child, programmes: ProgrammeSet) -> Pr
 
 
 @rule
-def _next_change_of_cover(constants: Constants, child: Child) -> float:
-    soonest, left = math.inf, constants.after_birth
+def next_change_of_cover(constants: Constants, period: Period, child: Child) -> float:
+    soonest, left = period.programmes_change, constants.after_birth
     while left:
         index, left = pop(left)
         programme = constants.programmes[index]
@@ -130,12 +131,17 @@ def _next_change_of_cover(constants: Constants, child: Child) -> float:
 
 
 @rule
-def join_programmes(constants: Constants, child: Child) -> None:
-    """Give a newborn its lifelong percentile in each programme. As yet it meets no condition, and has no cover."""
+def take_lifelong_percentiles(constants: Constants, child: Child) -> None:
     left = constants.preventive
     while left:
         index, left = pop(left)
         take_percentile(constants, child, index, trait(child.luck, constants.programmes[index].stream))
+
+
+@rule
+def join_programmes(constants: Constants, child: Child) -> None:
+    """Give a newborn its place in each programme. As yet it meets no condition, and has no cover."""
+    take_lifelong_percentiles(constants, child)
     child.qualified_on[:] = -math.inf
     qualify_at_birth(child, Only.ANYONE, True)
     child.cover_changes = child.born

@@ -26,6 +26,12 @@ def _is_treatable(child: Child) -> bool:
 
 
 @rule
+def may_yet_enrol(child: Child) -> bool:
+    enrolled = child.treatment == Treatment.RESPONDING or child.treatment == Treatment.NOT_RESPONDING
+    return _is_treatable(child) and not enrolled
+
+
+@rule
 def _has_access(constants: Constants, period: Period, child: Child) -> bool:
     care = care_of(child)
     outside_target = constants.targeted and child.level == Level.MAM_BETTER and child.age_reached >= TARGET_AGE
@@ -40,7 +46,8 @@ def offer_treatment(constants: Constants, period: Period, cell: Cell, child: Chi
     child.treatment, child.access_changes = Treatment.UNTREATED, math.inf
     if _is_treatable(child):
         care = care_of(child)
-        take_percentile(constants, child, care, next_uniform(child.luck, Stream.ACCESS + care))
+        child.access_percentile = next_uniform(child.luck, Stream.ACCESS + care)
+        take_percentile(constants, child, care, child.access_percentile)
         child.had_access = _has_access(constants, period, child)
         record_reach(cell, care, child.had_access, 1.0)
         review_access(constants, period, cell, child)
@@ -49,8 +56,7 @@ def offer_treatment(constants: Constants, period: Period, cell: Cell, child: Chi
 @rule
 def review_access(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """Until a child enrols, its access comes and goes with coverage."""
-    enrolled = child.treatment == Treatment.RESPONDING or child.treatment == Treatment.NOT_RESPONDING
-    if enrolled or not _is_treatable(child):
+    if not may_yet_enrol(child):
         return
     care = care_of(child)
     child.access_changes = next_switch(child, care)

@@ -13,10 +13,10 @@ from amsim.errors import InputError
 from amsim.inputs import limits
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.labels import words_for
 from amsim.questions.packages import Packages
 from amsim.report.content import Answer, Section
 from amsim.report.headline import GLOSSARY
-from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, plain
 from amsim.report.sections import discount_note, economic_pictures, standing
 from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt

@@ -13,15 +13,16 @@ from threadpoolctl import ThreadpoolController
 
 from amsim.calibration.timeline import slots_of
 from amsim.calibration.world import World, world_of_draw
-from amsim.engines.batches import batch_count, run_batch
+from amsim.engines.batches import batch_count
+from amsim.engines.sharing import SharedLives
 from amsim.errors import RunError
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import Array
+from amsim.labels import SEXES, Array
 from amsim.model.machinery.cache import source_digest
 from amsim.model.machinery.records import as_numbers
-from amsim.model.registry.cell import new_registry
 from amsim.study.totals import TOTALS, weights_of_totals
 
+_MOST_SLOTS = 400  # years or months, times the scenarios that are in memory together
 _threads = cache(ThreadpoolController)
 
 
@@ -93,26 +94,36 @@ def _simulate(piece: Piece, world: World) -> Outcome:
     totals = np.zeros((len(piece.scenarios), batch_count(first), len(years), len(TOTALS)))
     shares, counts, kept = np.zeros(batch_count(first)), [], []
 
-    def by_year(numbers: Array) -> Array:
-        return np.add.reduceat(numbers, np.unique(years, return_index=True)[1]) if first.run.monthly else numbers.copy()
+    def yearly_counts(shared: SharedLives, index: int) -> Array:
+        numbers = sum(as_numbers(shared.registries[part])[:-1] for part in np.flatnonzero(shared.parts[index]))
+        return (
+            np.add.reduceat(numbers, np.unique(years, return_index=True)[1])
+            if first.run.monthly
+            else np.asarray(numbers)
+        )
 
-    for index, scenario in enumerate(piece.scenarios):
-        model = world.model(scenario)
-        registry = new_registry(model)
-        numbers, so_far = as_numbers(registry)[:-1], []
-        # The batches add to one registry, and each one's part is found by difference, as clearing it is slower.
+    baseline, at_once = world.model(first.baseline()), max(_MOST_SLOTS // len(years), 1)
+    for start in range(0, len(piece.scenarios), at_once):
+        scenarios = piece.scenarios[start : start + at_once]
+        shared = SharedLives(
+            scenarios, [world.model(it) if it.interventions else baseline for it in scenarios], baseline
+        )
+        # Batches add to the same registries, and each one's part is found by difference, as clearing them is slower.
         for batch in piece.batches:
-            shares[batch] = run_batch(scenario, model, registry, world.lives, batch) / world.lives
-            by_sex = numbers.reshape(*numbers.shape[:2], -1)[..., places]
-            totals[index, batch] = by_sex.sum(axis=1) @ weights * world.national_scale
-            if piece.baseline_batches and index == 0:
-                so_far.append(by_year(numbers))
-        totals[index, piece.batches] = np.diff(totals[index, piece.batches], axis=0, prepend=0)
-        kept += list(np.diff(so_far, axis=0, prepend=0))
+            shares[batch] = shared.add_batch(world.lives, batch) / world.lives
+            by_sex = [
+                as_numbers(own)[:-1].reshape(len(years), len(SEXES), -1)[..., places] for own in shared.registries
+            ]
+            by_part = np.sum(by_sex, axis=2) @ weights * world.national_scale
+            for index, parts in enumerate(shared.parts, start):
+                totals[index, batch] = by_part[parts > 0].sum(axis=0)
+            if piece.baseline_batches and start == 0:
+                kept.append(yearly_counts(shared, 0))
         if piece.counts:
-            counts.append(by_year(numbers))
+            counts += [yearly_counts(shared, index) for index in range(len(scenarios))]
+    totals[:, piece.batches] = np.diff(totals[:, piece.batches], axis=1, prepend=0)
     facts = DrawFacts(world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1])
-    return Outcome(totals, shares, np.array(counts), np.array(kept), facts)
+    return Outcome(totals, shares, np.array(counts), np.diff(kept, axis=0, prepend=0) if kept else np.zeros(0), facts)
 
 
 @define(eq=False)

@@ -8,16 +8,16 @@ import numpy as np
 from attrs import frozen
 
 from amsim.calibration.world import World
-from amsim.engines.batches import batch_count, run_batch
+from amsim.engines.batches import batch_count
+from amsim.engines.sharing import SharedLives
 from amsim.errors import InputError, RunError
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.model.registry.cell import new_registry
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.executors import MOST_WORKERS, Pool, available_cores, open_pool
 from amsim.study.pieces import Outcome, Piece, Tally, run_piece
 
 # Rough seconds for a child of one scenario, used only to tell whether starting workers would pay.
-_SECONDS = {"simpy": 1e-4, "compiled": 4e-6, "timestep": 4e-5}
+_SECONDS = {"simpy": 6e-5, "compiled": 3e-6, "timestep": 4e-5}
 _WORTH_WORKERS_SECONDS = 3
 
 
@@ -37,7 +37,7 @@ class ExecutionOptions:
 def compile_first(scenario: Scenario, world: World) -> None:
     """Compile here, once, so that workers find the code on disk."""
     model = world.model(scenario)
-    run_batch(scenario, model, new_registry(model), lives=1, batch=0)
+    SharedLives([scenario], [model], model).add_batch(lives=1, batch=0)
 
 
 def _workers_for(pieces: Sequence[Piece], execution: ExecutionOptions) -> int:
