@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration import states
-from amsim.calibration.cohorts import Cohorts, FollowUp, Stage
+from amsim.calibration.cohorts import Cohorts, FollowUp, Stage, quarters_suffice
 from amsim.calibration.constants import constants_for
 from amsim.calibration.coverage import CoverageToday
 from amsim.calibration.fitting import UNKNOWN_COUNT, Targets, fit, flows_of
@@ -101,6 +101,7 @@ class Calibrator:
             describe_births(births[index, sex : sex + 1], self.constants[0], self.coverage, self.values, year, sex)
             for index, year in enumerate(self.years)
         ]
+        by_quarter = quarters_suffice(season_table(self.scenario))
         # Newborns who can move take the 1-5 month rates, which in turn depend on them, so a few rounds are needed.
         for _ in range(4 if self.constants[0].wasting_start_age < NEONATAL_END else 1):
             calendar = periods(self.scenario, date(run.start.year + int(EXIT_AGE) + 3, 1, 1))
@@ -108,12 +109,14 @@ class Calibrator:
             born = _MONTHS if self.seasonal else np.zeros(1)
             calendar = calendar if self.seasonal else calendar[-1:]
             sizes = births["share"][:, sex]
-            self._follow(Cohorts(self.constants, calendar, born, sizes / len(born), newborns), sex, solving=range(1))
+            self._follow(
+                Cohorts(self.constants, calendar, born, sizes / len(born), newborns, by_quarter), sex, solving=range(1)
+            )
             if len(self.years) > 1:
                 years = range(self.years[1] - int(EXIT_AGE), self.years[-1] + 1)
                 born = np.array([time_of(run, date(year, 1, 1)) + _MONTHS for year in years]).ravel()
                 calendar = periods(self.scenario, date(self.years[-1] + 1, 1, 1))
-                cohorts = Cohorts(self.constants, calendar, born, sizes / len(_MONTHS), newborns)
+                cohorts = Cohorts(self.constants, calendar, born, sizes / len(_MONTHS), newborns, by_quarter)
                 self._follow(cohorts, sex, solving=range(1, len(self.years)))
         for index, each in enumerate(newborns):
             rates["mortality"][index, sex][:FIRST_POSTNEONATAL, DIRECT_CAUSES] *= each.risk_scale[:, None]

@@ -2,7 +2,7 @@
 
 One cohort is enough when nothing varies with the date. Seasons and trends take one for each month of birth.
 From the first birthday the age groups last whole years, in which every cohort meets every season, so one for each
-quarter is enough.
+quarter is enough, unless the seasons change sharply from month to month.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from amsim.model.child import Child
 from amsim.model.machinery.records import Records, blank
 from amsim.model.parameters import Constants, Period, Rates
 
-_FIRST_POOLED = AGE_EDGES.index(1.0)
+_FIRST_POOLED, _MOST_UNEVEN = AGE_EDGES.index(1.0), 0.05
 
 
 @frozen(eq=False)
@@ -51,6 +51,11 @@ def _events(person_years: Array, hazards: Array) -> Array:
     return by_state[:, 0]
 
 
+def quarters_suffice(seasons: Array) -> bool:
+    """Whether every third month, from any start, has about the year's mean. Rates are then right to 0.3%."""
+    return bool(np.abs(seasons.reshape(4, 3, -1).mean(axis=0) / seasons.mean(axis=0) - 1).max() <= _MOST_UNEVEN)
+
+
 class Cohorts:
     def __init__(
         self,
@@ -59,6 +64,7 @@ class Cohorts:
         born: Array,
         sizes: Array,
         newborns: list[Newborns],
+        by_quarter: bool,
     ) -> None:
         """`sizes` and `newborns` are by rate year."""
         self.constants, self.calendar, self.born, self.newborns = constants, calendar, born, newborns
@@ -74,7 +80,7 @@ class Cohorts:
         self.offered = np.zeros(len(born), bool)
         self.multipliers = np.column_stack([calendar["onset_rr"], calendar["incidence_rr"]])
         # The cohort that each one joins on its first birthday: that of the middle month of its quarter.
-        self.pool = np.arange(len(born)) // 3 * 3 + 1 if len(born) > 1 else np.zeros(1, int)
+        self.pool = np.arange(len(born)) // 3 * 3 + 1 if len(born) > 1 and by_quarter else np.arange(len(born))
 
     def join_pools(self, present: Array) -> None:
         """Add to these cohorts the others of their quarter."""

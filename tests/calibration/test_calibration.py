@@ -186,10 +186,25 @@ def test_a_draw_started_from_the_central_solution_is_the_draw_solved_afresh(chan
     assert warm.rates["recovery"] == pytest.approx(cold.rates["recovery"], rel=1e-3, abs=1e-3)
 
 
-def test_a_cohort_for_each_quarter_is_enough_from_the_first_birthday(monkeypatch):
-    scenario = load({"seasons": dict.fromkeys(("onset", "diarrhea"), [0.5] * 6 + [5] + [1] * 5)})
+@pytest.mark.parametrize(
+    "months",
+    [1 + 0.8 * np.cos(np.arange(12) * np.pi / 6) + 0.049 * np.cos(np.arange(12) * 2 * np.pi / 3 + 1), [1] * 11 + [5]],
+    ids=["as uneven as quarters allow", "one sharp month"],
+)
+def test_following_a_cohort_for_each_quarter_changes_no_rate_by_much(monkeypatch, months):
+    scenario = load({"seasons": {"onset": list(months), "diarrhea": list(months)}})
     pooled = prepared(scenario)[1].rates
-    monkeypatch.setattr(cohorts, "_FIRST_POOLED", 99)
+    monkeypatch.setattr(cohorts, "_MOST_UNEVEN", -1)
     apart = prepared(scenario)[1].rates
     for field in ("onset", "recovery", "incidence", "mortality"):
         assert pooled[field] == pytest.approx(apart[field], rel=3e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("evidence", ["study_2022", "current"])
+def test_ten_million_children_meet_every_prevalence_within_one_percent(evidence):
+    cells = run({"evidence": evidence}, children=10_000_000).validation.dropna(subset="allowed")
+    cells = cells.query("check in ('wasting_prevalence', 'stunting_prevalence')")
+    beyond = np.maximum((cells.observed - cells.expected).abs() - 0.01 * cells.expected, 0)
+    assert len(cells) == 80
+    agrees(beyond, 0, cells.mc_error)
