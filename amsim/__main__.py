@@ -1,6 +1,6 @@
 """`python -m amsim`."""
 
-from amsim.cli.main import main
+from amsim.cli.main import start
 
 if __name__ == "__main__":
-    main()
+    start()

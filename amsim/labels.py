@@ -139,3 +139,10 @@ RATE_NAMES = tuple(TRANSITIONS)
 
 # What seasons and shocks can multiply.
 SEASONAL = (*INFECTIONS, "onset")
+
+
+_WORDS = {"sam": "SAM", "mam": "MAM", "lri": "LRI", "pem": "PEM"}
+
+
+def words_for(label: str) -> str:
+    return " ".join(_WORDS.get(word, word) for word in label.split("_"))

@@ -1,5 +1,6 @@
 """The command line: which command is meant, and what each kind of failure looks like."""
 
+import gc
 import io
 import logging
 import re
@@ -74,6 +75,15 @@ class _Notes(logging.Handler):
         if record.getMessage() not in self.seen:
             self.seen.add(record.getMessage())
             click.echo(f"Note: {record.getMessage()}", err=True)
+
+
+def start() -> None:
+    """The program's own entry. Its libraries make a million lasting objects, which the collector need not go over."""
+    gc.set_threshold(200_000, 50, 100)
+    try:
+        main()
+    finally:
+        gc.freeze()  # nor at exit
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -9,10 +9,9 @@ from amsim.analysis.provenance import borrowing
 from amsim.calibration.baseline import wasting_rates_of
 from amsim.calibration.timeline import rate_index, rate_years
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, TRANSITIONS
+from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, words_for
 from amsim.questions.preparation import prepared
 from amsim.report.content import Section
-from amsim.report.health_plots import words_for
 from amsim.report.numbers import in_words
 
 

@@ -1,10 +1,16 @@
 """What there is to show, apart from whether it goes to a terminal or a page."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from attrs import field, frozen
-from matplotlib.figure import Figure
+
+if TYPE_CHECKING:  # Matplotlib takes half a second to import, and the terminal does not need it
+    from matplotlib.figure import Figure
 
 
 @frozen(eq=False)
@@ -26,3 +32,12 @@ class Answer:
     title: str
     sections: list[Section]
     tables: dict[str, pd.DataFrame]
+
+
+def numeric_columns(table: pd.DataFrame) -> list[bool]:
+    """Which columns are figures, and so are set to the right."""
+    return [
+        place > 0
+        and sum(bool(re.match(r"[-+]?\d\S*( \S+)?($|\n)|-$", cell)) for cell in table.iloc[:, place]) > len(table) / 2
+        for place in range(table.shape[1])
+    ]

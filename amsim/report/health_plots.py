@@ -8,16 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenarios.scenario import BASELINE
+from amsim.labels import words_for
 from amsim.model.registry.cell import RECOVERY_DAYS, RELAPSE_MONTHS
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
 from amsim.report.terms import settings_of, span_of, titles_of
 from amsim.study.folder import Findings
-
-_WORDS = {"sam": "SAM", "mam": "MAM", "lri": "LRI", "pem": "PEM"}
-
-
-def words_for(label: str) -> str:
-    return " ".join(_WORDS.get(word, word) for word in label.split("_"))
 
 
 def _by_scenario(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from amsim.labels import INFECTIONS
-from amsim.report.health_plots import words_for
+from amsim.labels import INFECTIONS, words_for
 from amsim.report.style import Picture, styled
 
 _BACKGROUND = "#ececec"

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
+from amsim.labels import words_for
 from amsim.report import health_plots, money_plots
 from amsim.report.certainty import certainty_sections
 from amsim.report.content import Section
 from amsim.report.headline import estimate, headline
-from amsim.report.health_plots import words_for
 from amsim.report.numbers import MISSING, in_words, interval, plain, with_error
 from amsim.report.terms import EFFECT_WORDS, doubt, settings_of
 from amsim.study.folder import Findings

@@ -2,13 +2,14 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -47,10 +48,26 @@ class Picture(Figure):
         # An SVG keeps its text as text, for the reader's own fonts to draw.
         if not isinstance(getattr(renderer, "_renderer", renderer), RendererSVG):
             add_fallback_fonts(self)
-        with warnings.catch_warnings():
-            # `add_fallback_fonts` says once, and with the remedy, what Matplotlib would say for each letter.
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")
+        with _quietly():
             super().draw(renderer)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """`add_fallback_fonts` says once, and with the remedy, what Matplotlib would say for each letter."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")
+        yield
+
+
+def settle_layout(figure: Figure) -> None:
+    """Lay a figure out for good, as an SVG. Saving it would otherwise draw it twice, the first time only for that."""
+    FigureCanvasSVG(figure)
+    figure.dpi = 72
+    with matplotlib.rc_context(_SETTINGS), _quietly():
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:

@@ -11,8 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from amsim.report.content import Section
-from amsim.report.page import numeric_columns
+from amsim.report.content import Section, numeric_columns
 
 _FILE_WIDTH, _PROSE_WIDTH = 160, 100
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
