@@ -82,7 +82,8 @@ def test_links_lead_somewhere(page):
     for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
         if heading:
-            assert f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text(encoding="utf-8").lower()
+            text = (page.parent / target).read_text(encoding="utf-8").lower().replace("'", "")
+            assert f"# {heading.replace('-', ' ')}\n" in text
 
 
 @pytest.mark.slow
