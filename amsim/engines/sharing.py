@@ -20,7 +20,7 @@ from amsim.labels import Array
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry, new_registry
 
-_AT_ONCE = 1_024  # their records stay in the cache, memory stays level and Ctrl-C is prompt
+_AT_ONCE = 8_192  # enough that calls cost little, and few enough that memory stays level
 
 
 def _after_birth(scenario: Scenario) -> tuple[object, ...]:

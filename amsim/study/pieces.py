@@ -3,8 +3,8 @@
 The pieces do not depend on the number of workers, and are added in order, so neither do the results.
 """
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import SEXES, Array
 from amsim.model.machinery.cache import source_digest
 from amsim.model.machinery.records import as_numbers
+from amsim.model.parameters import Model
 from amsim.study.totals import TOTALS, weights_of_totals
 
 _MOST_SLOTS = 400  # years or months, times the scenarios that are in memory together
@@ -87,6 +88,12 @@ def run_piece(piece: Piece) -> Outcome:
         )
 
 
+@lru_cache(maxsize=1)
+def _models_in(world: World) -> Callable[[Scenario], Model]:
+    """Pieces that follow one another in a process build each model once."""
+    return cache(world.model)
+
+
 def _simulate(piece: Piece, world: World) -> Outcome:
     first = piece.scenarios[0]
     years = np.array([year for year, _ in slots_of(first.run)])
@@ -106,7 +113,7 @@ def _simulate(piece: Piece, world: World) -> Outcome:
     for start in range(0, len(piece.scenarios), at_once):
         scenarios = piece.scenarios[start : start + at_once]
         shared = SharedLives(
-            scenarios, [world.model(it) if it.interventions else baseline for it in scenarios], baseline
+            scenarios, [_models_in(world)(it) if it.interventions else baseline for it in scenarios], baseline
         )
         # Batches add to the same registries, and each one's part is found by difference, as clearing them is slower.
         for batch in piece.batches:

@@ -5,6 +5,7 @@ import pytest
 from helpers import load, same_tables
 
 import amsim
+from amsim.engines import sharing
 from amsim.engines.batches import run_children
 from amsim.model.machinery.records import as_numbers
 from amsim.model.registry.cell import new_registry
@@ -57,8 +58,9 @@ def test_on_two_workers_too():
         np.testing.assert_allclose(shared, alone, rtol=1e-9, atol=1e-9)
 
 
-def test_taking_fewer_scenarios_at_a_time_changes_nothing(monkeypatch):
+def test_taking_fewer_scenarios_or_children_at_a_time_changes_nothing(monkeypatch):
     scenarios = [load(file=f"alt{n}.toml") for n in (1, 3, 4)]
     together = amsim.run(scenarios, workers=1)
     monkeypatch.setattr(pieces, "_MOST_SLOTS", 10)
+    monkeypatch.setattr(sharing, "_AT_ONCE", 50)
     same_tables(amsim.run(scenarios, workers=1), together, exactly=False)
