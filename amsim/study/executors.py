@@ -80,7 +80,8 @@ def _cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask. In amsim\'s folder, run: pip install ".[dask]"') from None
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks would bury the message below
+    for part in ("client", "batched", "comm", "core"):  # their tracebacks would bury the messages below
+        logging.getLogger(f"distributed.{part}").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
