@@ -14,7 +14,8 @@ TOGETHER = {
         "effects": {"severe_stunting": 0.7, "moderate_stunting": 0.8, "non_exclusive_feeding": 0.2}
     },
     "part of an age group": {"from_months": 9, "until_months": 30, "effects": {"mam_onset": 0.6, "lri_incidence": 0.4}},
-    "malarious": {"only": "malarious", "effects": {"mam_onset": 0.5, "mortality": 0.5}},
+    "malarious onset": {"only": "malarious", "effects": {"mam_onset": 0.5}},
+    "malarious deaths": {"only": "malarious", "effects": {"mortality": 0.5}},
     "including": {"includes": "sqlns", "from_months": 6, "effects": {"mam_onset": 0.6}},
 }
 
@@ -32,6 +33,15 @@ def test_strong_effects_together(name):
 @pytest.mark.parametrize("definition", [*TOGETHER.values(), *({"effects": {it: 0.6}} for it in MULTIPLIERS)], ids=str)
 def test_every_effect_at_half_a_million_children(definition):
     validates(covered_today(definition, 500_000))
+
+
+@pytest.mark.slow
+def test_a_programme_that_lowers_both_wasting_and_death_confounds_their_ratio_and_nothing_else():
+    """The uncovered are both more often wasted and likelier to die, so the crude ratio is above the causal one."""
+    cells = covered_today({"effects": {"mam_onset": 0.5, "mortality": 0.5}}, 500_000).validation
+    missed = cells[cells.verdict == "miss"]
+    assert len(missed) and (missed.check == "relative_risks").all() and (missed.observed > missed.expected).all()
+    assert missed.label.str.fullmatch(r"wasting\..*\.mortality").all()
 
 
 def test_the_child_with_no_programme_has_the_average_over_the_mean_effect():
