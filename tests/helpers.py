@@ -113,3 +113,13 @@ def validates(results):
     verdicts = results.validation
     assert verdicts[verdicts.verdict == "miss"].empty, verdicts[verdicts.verdict == "miss"].to_string()
     assert (verdicts.verdict == "pass").sum() > 200
+
+
+def wasting_at_birth():
+    births = table("births").set_index("sex").value
+    young = (
+        table("wasting_prevalence")
+        .query("age_group == '1-5_months'")
+        .pivot(index="sex", columns="category", values="value")
+    )
+    return (births @ young / births.sum())[["none", "mild", "mam", "sam"]].to_numpy()

@@ -2,7 +2,20 @@
 
 import numpy as np
 import pytest
-from helpers import YEAR, agrees, lives, load, measure, plain_world, rate_agrees, replaced, run, share_agrees, table
+from helpers import (
+    YEAR,
+    agrees,
+    lives,
+    load,
+    measure,
+    plain_world,
+    rate_agrees,
+    replaced,
+    run,
+    share_agrees,
+    table,
+    wasting_at_birth,
+)
 from scipy.integrate import quad_vec
 from scipy.linalg import expm
 
@@ -21,13 +34,7 @@ RATES = {
 def test_a_constant_chain_has_the_prevalences_and_episode_lengths_of_its_matrix():
     results = run(plain_world(RATES | {"tx_rem_rate_sam": 1.2}), children=100_000)
     chain = np.array([[-1, 1, 0, 0], [3, -4.5, 1.5, 0], [0, 2.5, -3.3, 0.8], [0, 1.2, 2, -3.2]])
-    births = table("births").set_index("sex").value
-    young = (
-        table("wasting_prevalence")
-        .query("age_group == '1-5_months'")
-        .pivot(index="sex", columns="category", values="value")
-    )
-    start = (births @ young / births.sum())[["none", "mild", "mam", "sam"]].to_numpy()
+    start = wasting_at_birth()
     shares = quad_vec(lambda age: start @ expm(chain * age), 0.5, 5)[0] / 4.5
     for state, share, exit_rate in (("mam", shares[2], 3.3), ("sam", shares[3], 3.2)):
         found = measure(results, f"{state}_prevalence")

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import YEAR, agrees, load, plain_world, replaced, table
+from helpers import YEAR, agrees, load, plain_world, replaced, table, wasting_at_birth
 from scipy.linalg import expm
 
 from amsim.inputs.formats.studies import FIT, published_studies
@@ -42,13 +42,7 @@ def test_known_hazard_ratios_are_recovered_though_age_confounds_them():
 
 
 def test_persistence_recovery_and_untreated_outcomes_are_the_chains():
-    births = table("births").set_index("sex").value
-    young = (
-        table("wasting_prevalence")
-        .query("age_group == '1-5_months'")
-        .pivot(index="sex", columns="category", values="value")
-    )
-    start = (births @ young / births.sum())[["none", "mild", "mam", "sam"]].to_numpy()
+    start = wasting_at_birth()
     wasted = sum(start @ expm(CHAIN * months / 12) for months in range(6, 13)) * [0, 0, 1, 1]
     before_sam = expm(CHAIN[:3, :3] * 28 * 7 / YEAR)[2]
     expected = {
