@@ -35,9 +35,12 @@ def live_as_processes(model: Model, registry: Registry, records: Records[Child],
     children = children_of(model, registry, records)
     while some := list(islice(children, _IN_ONE_ENVIRONMENT)):
         env = new_environment()
-        for child in some:
-            env.process(live(env, child))
+        stories = [live(env, child) for child in some]
+        for story in stories:
+            env.process(story)
         env.run(until if until < math.inf else None)
+        for story in stories:
+            story.close()  # a paused one would keep all the records in memory
 
 
 def new_environment() -> simpy.Environment:

@@ -1,12 +1,15 @@
 """Scenarios that share lives have the counts that each has when it is lived alone, from every birth."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from helpers import load, same_tables
 
 import amsim
 from amsim.engines import sharing
-from amsim.engines.batches import run_children
+from amsim.engines.batches import live_until, newborns, run_children
 from amsim.model.machinery.records import as_numbers
 from amsim.model.registry.cell import new_registry
 from amsim.questions.preparation import prepared
@@ -64,3 +67,20 @@ def test_taking_fewer_scenarios_or_children_at_a_time_changes_nothing(monkeypatc
     monkeypatch.setattr(pieces, "_MOST_SLOTS", 10)
     monkeypatch.setattr(sharing, "_AT_ONCE", 50)
     same_tables(amsim.run(scenarios, workers=1), together, exactly=False)
+
+
+def test_lives_paused_on_simpy_do_not_hold_their_records_until_the_collector_runs():
+    (scenario,), world = prepared(load(engine="simpy"))
+    model = world.model(scenario)
+    registry = new_registry(model)
+    live_until(scenario.run, model, registry, newborns(model, registry, np.arange(40)), 1.0)  # compiles
+    children = newborns(model, registry, np.arange(40))
+    gc.disable()
+    try:
+        live_until(scenario.run, model, registry, children, 1.0)
+        assert children["alive"].any()
+        kept = weakref.ref(children)
+        del children
+        assert kept() is None
+    finally:
+        gc.enable()
