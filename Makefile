@@ -35,6 +35,7 @@ notebooks: .venv/installed-for-tests
 
 bench: .venv-peers/installed
 	$(PEERS) benchmarks/speed.py
+	$(PEERS) benchmarks/against_release.py
 
 cross-check: .venv-peers/installed
 	$(PEERS) benchmarks/vivarium_check.py

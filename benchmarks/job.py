@@ -15,6 +15,7 @@ from amsim.inputs.packs.files import BUNDLED
 from amsim.questions.preparation import prepared
 
 HERE = Path(__file__).parent
+CHILDREN, DAYS = 100_000, 1826
 _SCENARIO = """
 [tables]
 relative_risks = "relative_risks.csv"

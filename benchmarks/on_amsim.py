@@ -1,11 +1,13 @@
 """One timed amsim job. Usage: on_amsim.py SCENARIO ENGINE CHILDREN DRAWS WORKERS. Prints JSON.
 
 `seconds` is for simulating the one scenario, observers included. As for the peers, imports and set-up are left out.
+A pattern that matches several files runs them all, with their baseline.
 """
 
 import json
 import sys
 import time
+from pathlib import Path
 
 import amsim
 from amsim.calibration.world import world_of_draw
@@ -16,8 +18,9 @@ from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
 
 def main(path, engine, children, draws, workers):
-    scenario = amsim.load(path, engine=engine, children=children, draws=draws)
-    compared, world = prepared(scenario)
+    files = sorted(path.parent.glob(path.name))
+    compared, world = prepared([amsim.load(file, engine=engine, children=children, draws=draws) for file in files])
+    timed = compared if len(files) > 1 else compared[-1:]
     compile_first(compared[-1], world)
     started = time.process_time()
     for draw in range(1, 11):
@@ -25,7 +28,7 @@ def main(path, engine, children, draws, workers):
     calibration = (time.process_time() - started) / 10
 
     started, wall = time.process_time(), time.perf_counter()
-    (tally,) = tally_jobs([pieces_of(compared[-1:], world, counts=True)], ExecutionOptions(workers))
+    (tally,) = tally_jobs([pieces_of(timed, world, counts=True)], ExecutionOptions(workers))
     found = {"seconds": time.process_time() - started, "wall": time.perf_counter() - wall, "calibration": calibration}
     cells = as_cells(tally.counts)
     counts = {
@@ -38,4 +41,4 @@ def main(path, engine, children, draws, workers):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:]))
+    main(Path(sys.argv[1]), sys.argv[2], *map(int, sys.argv[3:]))

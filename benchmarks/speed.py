@@ -6,29 +6,29 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
-from job import HERE, measured, write_job
+from equal_error import equal_error_table
+from job import CHILDREN, DAYS, HERE, measured, write_job
 
-CHILDREN, DAYS = 100_000, 1826
 VIVARIUM_DAYS = 60  # its whole run would take many minutes, so its steps are timed and scaled up
-ROUNDS = 3  # the fastest counts
-BASELINE, ALT5 = (HERE.parent / "scenarios" / name for name in ("baseline.toml", "alt5.toml"))
+ROUNDS = 3  # the median counts, as the fastest would favour short jobs on a machine whose speed varies
+BASELINE, ALT5, SIX = (HERE.parent / "scenarios" / name for name in ("baseline.toml", "alt5.toml", "alt?.toml"))
 
 
 def ours(scenario, engine, children=CHILDREN, draws=0, workers=1):
     return "on_amsim.py", scenario, engine, children, draws, workers
 
 
-def fastest(jobs):
+def in_turns(jobs):
     """The jobs take turns, so that a busy spell on the machine cannot fall on all of one job's rounds."""
     rounds = [{name: measured(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
-    best = {name: min((own[name] for own in rounds), key=lambda it: it.get("wall", it["seconds"])) for name in jobs}
-    return pd.DataFrame(best).T
+    return pd.concat(pd.DataFrame(own).T for own in rounds).groupby(level=0, sort=False).median()
 
 
 def side_by_side(scratch):
     reduced, rates = write_job(scratch, CHILDREN)
-    table = fastest(
+    table = in_turns(
         {
+            "amsim compiled, six scenarios": ours(SIX, "compiled"),
             "amsim compiled, alt5": ours(ALT5, "compiled"),
             "amsim simpy, alt5": ours(ALT5, "simpy"),
             "amsim compiled, baseline": ours(BASELINE, "compiled"),
@@ -65,14 +65,24 @@ def main():
     check_agreement(table)
 
     seconds = table.seconds
+    with tempfile.TemporaryDirectory() as scratch:
+        matched = equal_error_table(scratch, seconds["Starsim"], seconds["Vivarium (extrapolated)"])
+    print(matched.round(2).to_string(), "\n", flush=True)
+
     sizes = [{}, {"children": 10 * CHILDREN}, {"draws": 10}, {"draws": 100}, {"draws": 100, "workers": 2}]
-    scaled = fastest({index: ours(BASELINE, "compiled", **size) for index, size in enumerate(sizes)})
+    scaled = in_turns({index: ours(BASELINE, "compiled", **size) for index, size in enumerate(sizes)})
     one, tenfold, few, many, shared = (row for _, row in scaled.iterrows())
     ratios = {
         **{
             f"{engine} {name} against {peer}": seconds[peer] / seconds[f"amsim {engine}, {name}"]
             for engine, peer in (("simpy", "Starsim"), ("compiled", "Starsim"), ("compiled", "Vivarium (extrapolated)"))
             for name in ("baseline", "alt5")
+        },
+        **{
+            f"compiled six scenarios against six runs of {peer}": 6
+            * seconds[peer]
+            / seconds["amsim compiled, six scenarios"]
+            for peer in ("Starsim", "Vivarium (extrapolated)")
         },
         "calibrating a draw, as a share of one compiled scenario": one.calibration / one.seconds,
         "two workers against one, 100 draws": many["wall"] / shared["wall"],

@@ -9,10 +9,9 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from job import measured, write_job
+from job import CHILDREN, measured, write_job
 from scipy.stats import norm
 
-CHILDREN = 100_000
 WARM_UP_DAYS = 600  # Vivarium starts from the inputs, and needs this long to reach the step's own steady state
 
 

@@ -36,6 +36,17 @@ class Daily:
         deadly[:, 3] *= wasting >= 2
         self.dies = self.chance(deadly.sum(axis=1))
         self.causes = deadly.cumsum(axis=1) / deadly.sum(axis=1, keepdims=True)
+        self.deaths = np.zeros((2, 3 * job["children"]))  # counted and expected, by child
+
+    def follow(self, children, state, dying):
+        """Only for a job that names a file to keep them in, so that timed runs do not pay for it."""
+        if "deaths_file" in self.job:
+            self.deaths[0, children[dying]] += 1
+            self.deaths[1, children] += self.dies[state]
+
+    def save(self):
+        if "deaths_file" in self.job:
+            np.save(self.job["deaths_file"], self.deaths)
 
     def chance(self, rate):
         return -np.expm1(-rate * self.years)

@@ -37,6 +37,7 @@ class Children(ss.Module):
         uids, age = people.auids, people.age.values
         state = model.state(~people.female.values, age, self.wasting.values, self.illness.values)
         dying, causes, movers, change, flips = model.step(state, [each.rvs(uids) for each in self.luck])
+        model.follow(np.asarray(uids), state, dying)
 
         counts[0] += np.bincount(state, minlength=STATES) * model.years
         np.add.at(counts, (np.where(change > 0, 1, 2), state[movers]), 1)
@@ -72,7 +73,9 @@ def main(path, days):
     started = time.process_time()
     sim = run(days)
     seconds = time.process_time() - started
-    counts = next(module for module in sim.modules if isinstance(module, Children)).counts.sum(axis=0)
+    children = next(module for module in sim.modules if isinstance(module, Children))  # a copy, which the sim made
+    children.model.save()
+    counts = children.counts.sum(axis=0)
     well = np.arange(STATES) % 2 == 0
     found = {
         "years": counts[0].sum(),

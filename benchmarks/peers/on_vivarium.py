@@ -70,7 +70,9 @@ class Children(Component):
             "was_illness": illness.copy(),
         }
         luck = [stream.get_draw(now.index).to_numpy() for stream in self.luck]
-        dying, causes, movers, change, flips = self.model.step(self.model.state(male, age, wasting, illness), luck)
+        state = self.model.state(male, age, wasting, illness)
+        dying, causes, movers, change, flips = self.model.step(state, luck)
+        self.model.follow(now.index.to_numpy(), state, dying)
         cause[dying] = np.minimum(causes, 4)
         wasting[movers] += change
         for bit, flipping in enumerate(flips):
@@ -135,6 +137,7 @@ def main(path, step_days, warm_up_days, observed_days, out):
     started = time.process_time()
     sim.run()
     seconds = time.process_time() - started
+    model.save()
     sim.finalize()
     results = sim.get_results()
     Path(out).mkdir(parents=True, exist_ok=True)
