@@ -6,6 +6,7 @@ from collections.abc import Collection
 from attrs import evolve
 
 from amsim.errors import InputError, suggest
+from amsim.inputs.countries.names import either_of, known_country, published_as
 from amsim.inputs.tables.grid import Grid
 from amsim.inputs.text import key_of
 
@@ -14,7 +15,7 @@ _CODES = ("location_id", "iso_code", "iso3")
 
 
 def for_location(grid: Grid, location: str | None) -> Grid:
-    """A short name matches a formal one, as 'Ethiopia' does 'Federal Democratic Republic of Ethiopia'.
+    """A short name matches a formal one, and a country answers to any of its usual names.
 
     Where there are ids they tell places apart, since names do not: Niger is a country, and a state of Nigeria.
     """
@@ -41,7 +42,11 @@ def for_location(grid: Grid, location: str | None) -> Grid:
     wanted = key_of(location)
     formal = re.compile(f"_of_(the_)?{wanted}$|^{wanted}_.*_of$")
     found = [place for place in names if wanted in answers_to[place]]
-    found = found or [place for place, name in names.items() if formal.search(key_of(name))]
+    if not found and (country := known_country(location)):
+        found = [place for place, name in names.items() if published_as(name) == country]
+    elif not found and (remedy := either_of(location)):
+        raise InputError(f"{grid.source}: '{location}' is the name of two countries. {remedy}")
+    found = found or [place for place, name in names.items() if formal.search(key_of(name)) and not known_country(name)]
     if not found:
         raise InputError(f"{grid.source} has no location '{location}'. {_nearest(wanted, set(names.values()))}")
     if len(found) > 1:

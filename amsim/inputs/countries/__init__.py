@@ -1,0 +1,1 @@
+"""The bundled countries and regions: their published figures, and the layer that those make over a pack."""
