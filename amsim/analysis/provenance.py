@@ -1,58 +1,113 @@
 """The inputs that a run used, and where each came from."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.countries.profile import Profile
+from amsim.inputs.packs.files import DEFAULT_PLACE
+from amsim.inputs.packs.pack import Pack
+from amsim.inputs.scenarios.scenario import MORTALITY_AGES, SIZES, Scenario
 
+_COLUMNS = ["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer", "year"]
 _SURVEYED = {
     "wasting_prevalence": ("wasting_prevalence", "sam_prevalence"),
     "stunting_prevalence": ("stunting_prevalence",),
-    "mortality": ("under_five_mortality",),
-    "births": ("births",),
+    "mortality": tuple(MORTALITY_AGES),
+    "births": SIZES,
 }
+# What a country can have of its own: the indicator that dates it, its words, and the table that it rescales.
+_OWN = (
+    ("births", "births", "births"),
+    ("under_five_mortality", "mortality", "mortality"),
+    ("death_share_lri_1-59_months", "deaths from infections", "mortality"),
+    ("wasting", "wasting", "wasting_prevalence"),
+    ("wasting_24-59_months", "wasting by age", "wasting_prevalence"),
+    ("stunting", "stunting", "stunting_prevalence"),
+    ("stunting_24-59_months", "stunting by age", "stunting_prevalence"),
+    ("low_birth_weight", "low birth weight", "birth_size"),
+    ("exclusive_breastfeeding", "exclusive breastfeeding", "breastfeeding_prevalence"),
+    ("continued_breastfeeding", "continued breastfeeding", "breastfeeding_prevalence"),
+)
+_TOTALS = ("births", "under_five_mortality", "wasting", "stunting")  # those of them that a survey can replace
 
 
-def inputs_table(scenario: Scenario) -> pd.DataFrame:
-    """A row for each parameter, and one for each table's labels of one basis and source."""
-    rows = [
-        (
-            "parameters",
-            name,
-            it.value,
-            *([it.lower, it.upper] if it.lower < it.upper else [np.nan] * 2),
-            it.unit,
-            it.basis,
-            it.source,
-            it.layer,
-        )
-        for name, it in scenario.pack.parameters.items()
-    ]
-    for name, table in scenario.pack.tables.items():
+def inputs_table(pack: Pack, profile: Profile | None) -> pd.DataFrame:
+    """A row for each parameter, for each table's labels of one basis and source, and for a country's figures."""
+    figures, rows = profile.figures if profile else {}, []
+    for name, it in pack.parameters.items():
+        bounds = [it.lower, it.upper] if it.lower < it.upper else [np.nan] * 2
+        year = figures[name].year if it.layer == "country" and name in figures else np.nan
+        rows.append(("parameters", name, it.value, *bounds, it.unit, it.basis, it.source, it.layer, year))
+    for name, table in pack.tables.items():
         by_origin: dict[tuple[str, str], list[str]] = {}
         for label, origin in table.origins.items():
             by_origin.setdefault(origin, []).append(str(label))
+        layer = "scenario" if name in pack.replaced_tables else "country" if name in pack.before_country else "pack"
         for (basis, source), labels in by_origin.items():
             shown = ", ".join(labels) if len(labels) < 8 and name != "life_expectancy" else f"{len(labels)} figures"
-            layer = "evidence" if basis == "fitted" else "scenario" if name in scenario.pack.replaced_tables else "pack"
-            rows.append((name, shown, np.nan, np.nan, np.nan, "", basis, source or scenario.pack.files[name][0], layer))
-    return pd.DataFrame(rows, columns=["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer"])
+            origin = (basis, source or pack.files[name][0])
+            rows.append((name, shown, *[np.nan] * 3, "", *origin, "evidence" if basis == "fitted" else layer, np.nan))
+    for name, figure in figures.items():
+        if "." not in name:  # which would make it a parameter
+            source, basis = "; ".join(filter(None, (figure.source, figure.note))), "printed"
+            basis = "derived" if figure.layer == "region" or (profile and profile.trends) else basis
+            rows.append(("country", name, figure.value, np.nan, np.nan, "", basis, source, figure.layer, figure.year))
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def borrowing(scenario: Scenario) -> list[str]:
-    """In plain words, what a survey set and what was left to the pack."""
-    given = scenario.survey.figures
+    """In plain words, what a country and a survey set, and what was left to the pack."""
+    given, own = scenario.survey.figures, scenario.settings.get("tables", {})
+    notes = list(_of_a_country(scenario, scenario.profile)) if scenario.profile else []
     if not given:
-        return []
-    own = scenario.settings.get("tables", {})
-    pack = f"the data pack '{scenario.pack.name}'" + (f" (with your own {', '.join(own)})" if own else "")
-    untouched = [name.replace("_", " ") for name, keys in _SURVEYED.items() if not set(keys) & set(given)]
-    notes = [
-        f"The survey sets only these totals: {', '.join(f'{key} = {value:,.9g}' for key, value in given.items())}.",
-        f"Borrowed from {pack}: their pattern by age and sex, {''.join(f'{name}, ' for name in untouched)}how fast "
-        "children recover, infections, causes of death, birth size, breastfeeding and relative risks, and any coverage "
-        "or price that the scenario does not set.",
-    ]
-    if "births" not in (*given, *own):
-        notes.append("The survey gives no births, so cases, deaths and costs are for the pack's whole population.")
+        return notes
+    notes.append(f"The survey sets only these totals: {', '.join(f'{key} = {it:,.9g}' for key, it in given.items())}.")
+    if not scenario.profile:
+        pack = f"the data pack '{scenario.pack.name}'" + (f" (with your own {', '.join(own)})" if own else "")
+        untouched = [name.replace("_", " ") for name, keys in _SURVEYED.items() if not set(keys) & set(given)]
+        notes.append(
+            f"Borrowed from {pack}: their pattern by age and sex, {''.join(f'{name}, ' for name in untouched)}how fast "
+            "children recover, infections, causes of death, birth size, breastfeeding and relative risks, and any "
+            "coverage or price that the scenario does not set."
+        )
+    if not {*SIZES} & {*given, *own}:
+        whose = scenario.profile.name if scenario.profile else "the pack"
+        notes.append(f"The survey gives no births, so cases, deaths and costs are for {whose}'s whole population.")
     return notes
+
+
+def _not_the_users(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """The figures that the scenario leaves to the country or the pack, each with its words."""
+    pack, surveyed = scenario.pack, set(scenario.survey.figures)
+    for name, words, table in _OWN:
+        replaced = table in pack.replaced_tables or (name in _TOTALS and surveyed & set(_SURVEYED[table]))
+        if table in pack.before_country and not replaced:
+            yield name, words
+    coverages = {f"{name}.coverage": f"coverage of {title}" for name, title in pack.titles.items()}
+    for name, words in {"mother.underweight_share": "underweight mothers", **coverages}.items():
+        given = pack.parameters[name]
+        if given.basis not in ("assumed", "supplied") and (given.layer == "country" or given.value):
+            yield name, words
+
+
+def _of_a_country(scenario: Scenario, profile: Profile) -> Iterator[str]:
+    own: dict[str, list[str]] = {"country": [], "region": []}
+    borrowed = []
+    for name, words in _not_the_users(scenario):
+        if figure := profile.figures.get(name):
+            note = f", {figure.note}" if figure.note and figure.layer == "country" else ""
+            own[figure.layer].append(f"{words} ({figure.year}{note})")
+        else:
+            borrowed.append(words)
+    if own["region"]:
+        yield f"{profile.region}'s own, brought to the national level: {'; '.join(own['region'])}."
+    yield f"{profile.country.name}'s own: {'; '.join(own['country'])}."
+    if profile.trends:
+        yield "Births follow the UN's projection, and mortality and stunting their long-run fall. Wasting is held."
+    yield (
+        f"Borrowed from {DEFAULT_PLACE}'s data pack and from trials, unless the scenario sets them: "
+        f"{''.join(f'{words}; ' for words in borrowed)}how fast children recover; how often they fall ill; the risks "
+        "of wasting; and all prices."
+    )

@@ -15,6 +15,7 @@ KEEPING_RECOVERY = "recovery"  # onset is solved, as it is behind any survey of 
 # Places among RATE_NAMES.
 ONSET, RECOVERY, SOLVED = slice(0, 3), slice(3, 6), slice(0, 6)
 _MILD_RECOVERY, GIVEN_CURE = RATE_NAMES.index("rem_rate_mild"), RATE_NAMES.index("tx_rem_rate_sam")
+_LEAST_ONSET = 0.1  # the flow of new cases across a gap, over that of untreated recoveries
 _STATE_LEFT = np.array([0, 1, 2, 1, 2, 3])
 _BALANCES = np.hstack([np.eye(3), -np.eye(3)])
 
@@ -64,7 +65,9 @@ def wanted_rates(target: WastingTarget, flows: Flows, rates: Array) -> Array:
     if target.method == "incidence":
         conditions, kept = each_flow[ONSET], target.rates[ONSET] * wanted_years[: Wasting.SAM]
     elif target.method == KEEPING_RECOVERY:
-        conditions, kept = each_flow[RECOVERY], target.rates[RECOVERY] * exposure[RECOVERY]
+        # Where wasting falls with age faster than those rates could empty it, children must recover faster.
+        least = -net_flow / (1 - _LEAST_ONSET)
+        conditions, kept = each_flow[RECOVERY], np.maximum(target.rates[RECOVERY] * exposure[RECOVERY], least)
     else:
         days = np.array([target.parameters[f"wasting.{state}_episode_days"] for state in ("mam", "sam")])
         exits = (wanted_years * DAYS_PER_YEAR)[Wasting.MAM :] / days - (cures + deaths)[Wasting.MAM :]

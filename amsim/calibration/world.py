@@ -6,19 +6,19 @@ import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
-from amsim.calibration.causes_of_death import following_wasting
 from amsim.calibration.constants import constants_for
 from amsim.calibration.life_expectancy import life_lines
-from amsim.calibration.methods import KEEPING_RECOVERY
+from amsim.calibration.methods import KEEPING_RECOVERY, ONSET
+from amsim.calibration.recovery import keeps_recovery, kept_recovery, with_the_packs_wasting
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs import plausible
-from amsim.inputs.packs.draws import Values, central, columns_for, random_quantiles, sample
-from amsim.inputs.packs.files import default_pack
+from amsim.inputs.packs.causes_of_death import following_wasting
+from amsim.inputs.packs.draws import Values, central, columns_for, sample
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
-from amsim.inputs.scenarios.survey import fitted_to
-from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, TRANSITIONS, TREATED
+from amsim.inputs.scenarios.survey import fitted_to, quantiles_of
+from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, STATE_OF_LEVEL, TRANSITIONS, TREATED, Wasting
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
 
@@ -58,7 +58,7 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
     for attempt in range(MOST_ATTEMPTS):
         columns = columns_for(first.pack, draw, attempt, first.run.draw_numbers[-1])
         try:
-            values = sample(first.pack, random_quantiles(first.run.seed, draw, attempt), columns)
+            values = sample(first.pack, quantiles_of(first, draw, attempt), columns)
             return evolve(calibrate(scenarios, values, draw, centre), attempt=attempt)
         except NoSolutionError as error:
             if draw == 0:
@@ -85,14 +85,9 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, cent
     # Where children differ in recovery, some beat any treatment, and the model lets them. Otherwise it is a fault.
     alike = not scenario.vulnerability.slows_recovery
     treated = tuple(alike and any(offers(each, name) for each in scenarios) for name in TREATED)
-    in_the_pack = _with_the_packs_wasting(values)
-    if survey.wasting_prevalence or survey.sam_prevalence or method == KEEPING_RECOVERY:
-        first_method = "incidence" if method == KEEPING_RECOVERY else method
-        as_it_was = _with_the_packs_treatment(in_the_pack if method == KEEPING_RECOVERY else values, method)
-        of_recovery = Calibrator(scenario, as_it_was, treated, first_method).solve(
-            centre.of_recovery if centre else None
-        )
-        kept = wasting_rates_of(of_recovery.rates)
+    in_the_pack = with_the_packs_wasting(values)
+    if keeps_recovery(scenario):
+        of_recovery, kept = kept_recovery(scenario, values, treated, centre.of_recovery if centre else None)
         method = KEEPING_RECOVERY
     values = fitted_to(survey, values, run.start.year)
     if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
@@ -109,31 +104,14 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, cent
     return World(draw, 0, values, method, solution, of_recovery, rates, lives, float(births * span / lives))
 
 
-def _with_the_packs_treatment(values: Values, method: str) -> Values:
-    """The pack's prevalences arose under the pack's treatment, so a place's own must not enter its recovery rates.
-
-    The method that keeps recovery also looks past an edited copy of the bundled pack, to the original.
-    """
-    pack, bundled = values.pack, default_pack()
-    copied = method == KEEPING_RECOVERY and pack.tables["wasting_rates"].same_figures(bundled.tables["wasting_rates"])
-    original = bundled.parameters if copied else pack.parameters | pack.replaced
-    names = [f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")]
-    changed = {name: original[name].value for name in names if original[name] != pack.parameters[name]}
-    return evolve(values, parameters=values.parameters | changed)
-
-
-def _with_the_packs_wasting(values: Values) -> Values:
-    pack, name = values.pack, "wasting_prevalence"
-    original = pack.replaced_tables.get(name)
-    if original is None or original.same_figures(pack.tables[name]):
-        return values
-    pack = evolve(pack, tables=pack.tables | {name: original})
-    return evolve(values, pack=pack, tables=values.tables | {name: central(pack).tables[name]})
-
-
 def implausible_rates(scenario: Scenario, world: World) -> list[str]:
     """The solved rate of each kind that is furthest outside its plausible range."""
-    rates, found = wasting_rates_of(world.solution.rates)[:, :, FIRST_POSTNEONATAL:], []
+    solution, found = world.solution, []
+    rates = wasting_rates_of(solution.rates)
+    # Onset is judged as a cohort would show it. Where children differ, those still well are not of average risk.
+    years = solution.years @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
+    rates[..., ONSET] = solution.moves.diagonal(1, -2, -1) / np.maximum(years[..., : Wasting.SAM], 1e-300)
+    rates = rates[:, :, FIRST_POSTNEONATAL:]
     for at, (name, (origin, target)) in enumerate(list(TRANSITIONS.items())[:6]):
         usual, own = evolve(plausible.ONSET if at < 3 else plausible.RECOVERY, slips=(), advice=""), rates[..., at]
         cell = np.unravel_index(own.argmax() if own.max() > usual.high else own.argmin(), own.shape)

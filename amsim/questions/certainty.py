@@ -7,10 +7,12 @@ import pandas as pd
 from amsim.analysis import economics, information
 from amsim.analysis.studies.break_even import break_even_table
 from amsim.calibration.world import World
-from amsim.inputs.packs.draws import random_quantiles, uncertain_quantities
+from amsim.inputs.countries.thresholds import affordability_of
+from amsim.inputs.packs.draws import uncertain_quantities
 from amsim.inputs.packs.evidence import CURRENT
-from amsim.inputs.packs.files import DEFAULT_PLACE, OPPORTUNITY_COST_2025
+from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Economics, Scenario
+from amsim.inputs.scenarios.survey import quantiles_of
 from amsim.questions.preparation import for_studies
 from amsim.study.pieces import DrawFacts
 
@@ -23,13 +25,14 @@ def certainty_tables(
     first, terms, tables = compared[0], compared[0].economics, {}
     if len(compared) > 1 and first.evidence == CURRENT and first.calibration.method != "given":
         thresholds = {*(terms.thresholds if terms.effect == "dalys" else Economics().thresholds)}
-        thresholds |= {*OPPORTUNITY_COST_2025} if first.place.endswith(DEFAULT_PLACE) else set()
+        if country := country_of(first.profile, first.place):
+            thresholds |= {*affordability_of(country).opportunity_cost_2025}
         tables["break_even"] = break_even_table(*for_studies(first, world), sorted(thresholds))
     if len(compared) > 1 and len(facts) >= information.FEWEST_DRAWS and (names := uncertain_quantities(first.pack)):
         # A table with draws of its own takes no quantile, so its inputs cannot be told apart.
         own = tuple(name for name, table in first.pack.tables.items() if table.columns is not None)
         names = [name for name in names if name.partition(".")[0] not in own or name in first.pack.parameters]
-        quantiles = {each.draw: map(random_quantiles(first.run.seed, each.draw, each.attempt), names) for each in facts}
+        quantiles = {each.draw: map(quantiles_of(first, each.draw, each.attempt), names) for each in facts}
         inputs = pd.DataFrame([list(row) for row in quantiles.values()], index=list(quantiles), columns=names)
         outcomes = economics.outcomes(draws, terms.effect, terms.discount_rate)
         tables["information"] = information.value_by_input(outcomes, inputs, terms.thresholds)

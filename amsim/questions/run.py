@@ -31,6 +31,9 @@ from amsim.study.manifest import check_resumable, opening_manifest
 from amsim.study.pieces import Tally, pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
+NEW_OR_RESUME = "Name a new folder, or add --resume to go on with a run that is in it."
+HOW_TO_RESUME = 'Finished work is kept. To go on, repeat the command with --out "{}" --resume'
+
 
 def run(
     scenarios: Scenario | Sequence[Scenario],
@@ -60,8 +63,7 @@ def require_folder_to_resume(resume: bool, out: object) -> None:
 def carry_out(
     compared: Sequence[Scenario], world: World, execution: ExecutionOptions, folder: Path | None, resume: bool
 ) -> Results:
-    remedy = "Name a new folder, or add --resume to go on with a run that is in it."
-    with claimed(folder, remedy, may_hold=MANIFEST if resume else None) if folder else nullcontext():
+    with claimed(folder, NEW_OR_RESUME, may_hold=MANIFEST if resume else None) if folder else nullcontext():
         return _simulated(compared, world, execution, folder)
 
 
@@ -105,7 +107,7 @@ def _kept_in(folder: Path | None, opening: dict[str, Any] | None) -> Iterator[Ch
                 checkpoint.tidy()
                 (folder / MANIFEST).unlink(missing_ok=True)
         elif not isinstance(stop, InputError):
-            stop.add_note(f'Finished work is kept. To go on, repeat the command with --out "{folder}" --resume')
+            stop.add_note(HOW_TO_RESUME.format(folder))
         raise
 
 
@@ -119,7 +121,10 @@ def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], m
     tables |= certainty_tables(compared, world, tables["draws"], tally.facts)
     for warning in replacement_warning(tally.facts):
         logging.getLogger("amsim").warning(warning)
-    tables |= {"validation": validation_table(first, world, tallies[-1]), "inputs": inputs_table(first)}
+    tables |= {
+        "validation": validation_table(first, world, tallies[-1]),
+        "inputs": inputs_table(first.pack, first.profile),
+    }
     facts = {
         "complete": True,
         "national_scale": float(np.mean([draw.national_scale for draw in tally.facts])),

@@ -4,10 +4,20 @@ import pandas as pd
 
 from amsim.analysis import economics
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
-from amsim.inputs.packs.files import DEFAULT_PLACE, OPPORTUNITY_COST_2015, OPPORTUNITY_COST_2025
+from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.scenarios.scenario import BASELINE, Economics
 from amsim.report.numbers import in_words, plain
-from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt, is_current, place_of, settings_of, span_of
+from amsim.report.terms import (
+    EFFECT_WORDS,
+    NO_VERDICT,
+    affordability_in,
+    doubt,
+    is_current,
+    outcome_in_words,
+    place_of,
+    settings_of,
+    span_of,
+)
 from amsim.study.folder import Findings
 
 
@@ -46,21 +56,9 @@ def _setting(findings: Findings) -> str:
 
 def _effect(findings: Findings, scenario: str, subject: str) -> str:
     summary = findings.tables["summary"]
-
-    deaths, dalys = (pick(summary, f"{name}_averted").value[scenario] for name in ("deaths", "dalys"))
-
-    def change(value: float, unit: str) -> str:
-        amount = _figure(findings, f"{unit.lower()}_averted", scenario)
-        return f"{'averts' if value > 0 else 'adds'} {amount} {unit}" if value else f"changes no {unit}"
-
-    health = [change(deaths, "deaths"), change(dalys, "DALYs")]
-    if deaths * dalys > 0:
-        health[1] = health[1].partition(" ")[2]  # one verb serves both
-    money = "for an extra" if pick(summary, "extra_cost").value[scenario] >= 0 else "and saves"
-    return (
-        f"{subject} leaves SAM at {_figure(findings, 'sam_prevalence', scenario, last_year(summary), 100)}% and "
-        f"{' and '.join(health)}, {money} {_figure(findings, 'extra_cost', scenario)} USD."
-    )
+    rows = (pick(summary, measure).loc[scenario] for measure in ("deaths_averted", "dalys_averted", "extra_cost"))
+    sam = _figure(findings, "sam_prevalence", scenario, last_year(summary), 100)
+    return f"{subject} leaves SAM at {sam}% and {outcome_in_words(*rows)}."
 
 
 def _cost_per_daly(findings: Findings, name: str) -> list[str]:
@@ -83,16 +81,24 @@ def _listed(thresholds: pd.Index | list[float], joint: str) -> str:
 
 
 def _thresholds(findings: Findings) -> str:
-    terms, ours = settings_of(findings)["economics"], place_of(findings).endswith(DEFAULT_PLACE)
+    terms, own = settings_of(findings)["economics"], affordability_in(findings)
     words = f"Thresholds: {_listed(terms['thresholds'], 'and')} USD per {EFFECT_WORDS[terms['effect']]} averted"
-    if tuple(terms["thresholds"]) != Economics().thresholds:
+    whose = {Economics().thresholds: DEFAULT_PLACE} | ({own.thresholds: own.country} if own else {})
+    if not (country := whose.get(tuple(terms["thresholds"]))):
         return f"{words}, as the scenario sets them."
-    words += f", one and three times {DEFAULT_PLACE}'s GDP per head."
-    if ours:
-        cost = "{}-{} USD of 2015".format(*OPPORTUNITY_COST_2015)
-        cost += ", or {:.0f}-{:.0f} of 2025".format(*OPPORTUNITY_COST_2025) * is_current(findings)
-        return f"{words} They are generous: its health system buys a DALY for {cost} (Ochalek 2018)."
-    return f"{words} Set economics.thresholds to this place's own."
+    words += f", one and three times {country}'s GDP per head."
+    if not own or own.country != country:
+        return f"{words} Set economics.thresholds to this place's own."
+    if own.opportunity_cost_2015:
+        cost = "{:,.0f}-{:,.0f} USD of 2015".format(*own.opportunity_cost_2015)
+        cost += ", or {:,.0f}-{:,.0f} of 2025".format(*own.opportunity_cost_2025) * is_current(findings)
+        generous = "They are generous: its" if own.opportunity_cost_2025[1] < terms["thresholds"][0] else "Its"
+        return f"{words} {generous} health system buys a DALY for {cost} (Ochalek 2018)."
+    if own.per_qaly:
+        return "{} Its health spending implies {:,.0f}-{:,.0f} USD per QALY (Pichon-Riviere 2023).".format(
+            words, *own.per_qaly
+        )
+    return words
 
 
 def _verdict(findings: Findings) -> str:

@@ -4,10 +4,9 @@ import pandas as pd
 
 from amsim.analysis.studies.break_even import TREATMENT, UNTREATED
 from amsim.inputs.formats.studies import published_studies
-from amsim.inputs.packs.files import OPPORTUNITY_COST_2025
 from amsim.report.content import Section
 from amsim.report.numbers import in_words, plain, with_error
-from amsim.report.terms import EFFECT_WORDS, settings_of
+from amsim.report.terms import EFFECT_WORDS, affordability_in, settings_of
 from amsim.study.folder import Findings
 
 _INPUTS_SHOWN = 5
@@ -29,9 +28,10 @@ def _break_even(findings: Findings) -> Section:
         f"assume that {assumed.lower:g}-{assumed.upper:.0f}% die, and so find {priced.lower:g}-{priced.upper:g} USD. "
         "Treatment is worth its cost if the true risk is above the figure in this table."
     )
+    opportunity_cost = own.opportunity_cost_2025 if (own := affordability_in(findings)) else ()
     rows = [
         (
-            f"{row.threshold:,.0f}{' (the health system)' * (row.threshold in OPPORTUNITY_COST_2025)}",
+            f"{row.threshold:,.0f}{' (the health system)' * (row.threshold in opportunity_cost)}",
             with_error(row.value * 100, row.mc_error * 100),
         )
         for row in table[table.measure == "break_even_risk"].itertuples()

@@ -7,11 +7,19 @@ from typing import Any
 import pandas as pd
 
 from amsim.analysis.summary import last_year, pick
-from amsim.inputs.scenarios.scenario import BASELINE
+from amsim.inputs.scenarios.scenario import BASELINE, WHZ
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
-from amsim.report.numbers import MISSING, interval, plain, scale_of, with_error
-from amsim.report.terms import doubt, is_current, settings_of, span_of, titles_of, value_for_money
+from amsim.report.numbers import MISSING, scale_of
+from amsim.report.terms import (
+    definition_note,
+    estimate,
+    is_current,
+    settings_of,
+    span_of,
+    titles_of,
+    value_for_money,
+)
 from amsim.study.folder import Findings
 
 _SHARES = {
@@ -39,13 +47,6 @@ GLOSSARY = (
     "SAM and MAM are severe and moderate acute malnutrition; prevalences are at 6-59 months. "
     "A DALY is a year of healthy life lost."
 )
-
-
-def estimate(row: Any, scale: float = 1.0) -> str:
-    """The value with its interval, or without draws with its simulation error."""
-    value, error = row.value / scale, doubt(row) / scale
-    bounds = interval(row.lower / scale, row.upper / scale, error)
-    return f"{plain(value, error)}\n({bounds})" if bounds and error else with_error(value, error)
 
 
 def headline_table(findings: Findings) -> pd.DataFrame:
@@ -140,6 +141,7 @@ def headline(findings: Findings) -> Section:
         f"Totals are for the whole population over {span_of(findings)}, undiscounted. {error}",
         _CURRENT if is_current(findings) else _STUDY,
         *_two_coverages(findings),
+        definition_note(settings_of(findings)["survey"].get("definition", WHZ)),
         GLOSSARY,
         *findings.manifest["borrowed"],
         *(f"Take care: {warning}" for warning in findings.manifest.get("warnings", [])),

@@ -13,9 +13,9 @@ from amsim.labels import words_for
 from amsim.report import health_plots, money_plots
 from amsim.report.certainty import certainty_sections
 from amsim.report.content import Section
-from amsim.report.headline import estimate, headline
+from amsim.report.headline import headline
 from amsim.report.numbers import MISSING, in_words, interval, plain, with_error
-from amsim.report.terms import EFFECT_WORDS, doubt, settings_of
+from amsim.report.terms import EFFECT_WORDS, doubt, estimate, settings_of
 from amsim.study.folder import Findings
 
 Pictures = dict[str, Callable[[], Figure]]
@@ -230,10 +230,10 @@ def _inputs(findings: Findings) -> Section:
     rows = [
         (
             row.name if row.table == "parameters" else f"{row.table}: {row.name}",
-            f"{row.value:.6g} {row.unit}" if row.table == "parameters" else "table",
+            f"{row.value:,.7g} {row.unit}" if pd.notna(row.value) else "table",
             interval(row.lower, row.upper) or MISSING,
             "ASSUMED" if row.basis == "assumed" else row.basis,
-            row.source,
+            f"{row.source} ({row.year:.0f})" if pd.notna(getattr(row, "year", None)) else row.source,
         )
         for row in table.itertuples()
     ]

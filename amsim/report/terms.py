@@ -4,8 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from amsim.inputs.countries.thresholds import Affordability, affordability_of
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
+from amsim.inputs.scenarios.place import country_of
+from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
+from amsim.report.numbers import in_words, interval, plain, with_error
 from amsim.study.folder import Findings
 
 NO_VERDICT = (
@@ -32,6 +36,28 @@ def doubt(row: Any) -> float:
     return float(np.fmax(row.mc_error, (row.upper - row.lower) / 20))
 
 
+def estimate(row: Any, scale: float = 1.0) -> str:
+    """The value with its interval, or without draws with its simulation error."""
+    value, error = row.value / scale, doubt(row) / scale
+    bounds = interval(row.lower / scale, row.upper / scale, error)
+    return f"{plain(value, error)}\n({bounds})" if bounds and error else with_error(value, error)
+
+
+def outcome_in_words(deaths: Any, dalys: Any, cost: Any) -> str:
+    """From the summary's rows of deaths averted, DALYs averted and extra cost. A harm or a saving is worded as one."""
+
+    def amount(row: Any) -> str:
+        return in_words(abs(row.value), doubt(row))
+
+    def change(row: Any, unit: str) -> str:
+        return f"{'averts' if row.value > 0 else 'adds'} {amount(row)} {unit}" if row.value else f"changes no {unit}"
+
+    health = [change(deaths, "deaths"), change(dalys, "DALYs")]
+    if deaths.value * dalys.value > 0:
+        health[1] = health[1].partition(" ")[2]  # one verb serves both
+    return f"{' and '.join(health)}, {'for an extra' if cost.value >= 0 else 'and saves'} {amount(cost)} USD"
+
+
 def value_for_money(cost: float, effect: float) -> str:
     """Words for the cases in which a ratio would mislead; empty where it would not."""
     if effect > 0:
@@ -49,6 +75,14 @@ def place_of(findings: Findings) -> str:
     return DEFAULT_PLACE if bundled and not findings.manifest["borrowed"] else "The place in your data"
 
 
+def affordability_in(findings: Findings) -> Affordability | None:
+    """None if the run is not of a known country. Version 1.0.0 did not record it."""
+    if recorded := findings.manifest.get("affordability"):
+        return Affordability(**recorded)
+    country = country_of(None, place_of(findings))
+    return affordability_of(country) if country else None
+
+
 def titles_of(findings: Findings) -> dict[str, str]:
     """Each programme's. Version 1.0.0 did not record them, and had only the bundled ones."""
     return default_pack().titles | {name: own["title"] for name, own in findings.manifest.get("programmes", {}).items()}
@@ -57,3 +91,15 @@ def titles_of(findings: Findings) -> dict[str, str]:
 def is_current(findings: Findings) -> bool:
     """Whether it ran under the current evidence. Version 1.0.0 had only the study's."""
     return settings_of(findings).get("evidence") == CURRENT
+
+
+def definition_note(definition: str) -> str:
+    """The ratios are this project's, from 14 public surveys of 19,342 children."""
+    borrowed = "Recovery rates and risks of death are still those measured for weight-for-height."
+    return {
+        WHZ: "MAM and SAM are by weight-for-height. Programmes also admit by arm circumference and oedema, so real "
+        "caseloads are larger: typically 1.5 times for wasting, and 1.7 times for SAM.",
+        MUAC: "MAM and SAM are by arm circumference. Programmes that also admit by weight-for-height have larger "
+        f"caseloads. {borrowed}",
+        COMBINED: f"MAM and SAM are by weight-for-height or arm circumference, as programmes admit. {borrowed}",
+    }[definition]

@@ -12,8 +12,10 @@ from typing import Any
 import attrs
 
 from amsim.errors import InputError
+from amsim.inputs.countries.thresholds import affordability_of
 from amsim.inputs.packs.draws import columns_for
 from amsim.inputs.scenarios.loading import resolved
+from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.scenarios.together import world_of
 from amsim.study.checkpoint import Checkpoint
@@ -28,7 +30,7 @@ def _plain(value: Any) -> Any:
     return json.loads(json.dumps(value, default=str))
 
 
-def _fingerprint(scenarios: Sequence[Scenario]) -> dict[str, str]:
+def fingerprint_of(scenarios: Sequence[Scenario]) -> dict[str, str]:
     """A short hash of each thing that the pieces depend on, by the name to give if it changes."""
     parts = {key: value for key, value in world_of(scenarios[0]).items() if not key.startswith("economics.")}
     parts["run.draws"] = scenarios[0].run.draws > 0
@@ -42,7 +44,7 @@ def _fingerprint(scenarios: Sequence[Scenario]) -> dict[str, str]:
 
 
 def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
-    pack = scenarios[0].pack
+    pack, country = scenarios[0].pack, country_of(scenarios[0].profile, scenarios[0].place)
     manifest = {
         "format_version": RUN_FORMAT,
         "complete": False,
@@ -55,23 +57,28 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
         "scenarios": [{"format": SCENARIO_FORMAT, **resolved(scenario)} for scenario in scenarios],
         "files": {scenario.name: scenario.file for scenario in scenarios},
         "place": scenarios[0].place,
+        "affordability": attrs.asdict(affordability_of(country)) if country else None,
         "pack": pack.name,
         "programmes": {name: attrs.asdict(own) | {"title": pack.titles[name]} for name, own in pack.programmes.items()},
         "inputs": {name: {"file": file, "sha256": digest} for name, (file, digest) in pack.files.items()},
         "notes": pack.notes,
-        "fingerprint": _fingerprint(scenarios),
+        "fingerprint": fingerprint_of(scenarios),
     }
     return dict(_plain(manifest))
 
 
-def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, Any]:
-    """Return the stored manifest, if these scenarios finish or extend its run."""
-    stored, fingerprint, first = read_manifest(folder), _fingerprint(scenarios), scenarios[0]
-    changed = [name for name, digest in fingerprint.items() if stored.get("fingerprint", {}).get(name) != digest]
-    if changed:
+def require_unchanged(folder: Path, stored: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+    then = stored.get("fingerprint", {})
+    if changed := [name for name, digest in fingerprint_of(scenarios).items() if then.get(name) != digest]:
         raise InputError(
             f"Cannot resume {folder}, because of a change in {', '.join(changed)}. Restore that, or name a new folder."
         )
+
+
+def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    """Return the stored manifest, if these scenarios finish or extend its run."""
+    stored, first = read_manifest(folder), scenarios[0]
+    require_unchanged(folder, stored, scenarios)
     facts = Checkpoint(folder).stored_facts()
     done = stored["scenarios"][0]["run"]["draws"] * stored["complete"]
     done = max([done, *(each.draw - first.run.first_draw + 1 for each in facts)])

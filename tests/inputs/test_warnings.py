@@ -60,7 +60,7 @@ def test_a_table_in_the_wrong_unit(name, factor, words):
 
 def test_every_figure_has_a_range_and_the_bundled_ones_lie_in_theirs():
     words = ("ages", "place", "method", "effect", "targeted", "months", "start", "end", "until")
-    words += ("title", "priced_by", "only", "includes", "slows_recovery")
+    words += ("title", "priced_by", "only", "includes", "slows_recovery", "definition")
     tree = list(all_keys(known_keys()))
     leaves = [key for key in tree if "." in key and not any(other.startswith(f"{key}.") for other in tree)]
     for key in leaves:
@@ -69,7 +69,7 @@ def test_every_figure_has_a_range_and_the_bundled_ones_lie_in_theirs():
     for name, given in default_pack().parameters.items():
         assert not plausible.plausible_range(f"parameters.{name}").doubt(given.value), name
     assert load(replaced(**{name: table(name) for name in PARTS})).warnings == ()
-    assert [path for path in SCENARIOS.rglob("*.toml") if amsim.load(path).warnings] == []
+    assert [path for path in SCENARIOS.rglob("*.toml") if amsim.load(path).warnings] == [SCENARIOS / "projected.toml"]
 
 
 def test_an_implausible_solved_rate_is_told_before_the_run_and_with_the_answer(caplog):

@@ -108,3 +108,8 @@ def _with_risks(pack: Pack, added: Table) -> tuple[Table, list[str]]:
         "and PEM, which are added to them, were fitted beside the bundled ones. Check the total with `amsim scorecard`."
     )
     return table, [note] * bool(new and on_wasting(own) != on_wasting(bundled))
+
+
+@cache
+def bundled_under(evidence: str) -> Pack:
+    return with_evidence(with_age_pattern(default_pack(), evidence), evidence)

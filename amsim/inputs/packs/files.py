@@ -19,10 +19,6 @@ from amsim.inputs.text import key_of
 
 BUNDLED = Path(__file__).parents[2] / "data"
 DEFAULT_PACK, DEFAULT_PLACE = "ethiopia", "Ethiopia"
-# The USD that a DALY costs at the margin of its health system, by four methods: Ochalek, Lomas and Claxton 2018, BMJ
-# Global Health 3:e000964. The US GDP deflator takes them from 2015 to 2025.
-OPPORTUNITY_COST_2015 = (167, 221)
-OPPORTUNITY_COST_2025 = tuple(float(round(cost * 1.325)) for cost in OPPORTUNITY_COST_2015)
 PARTS = (*TABLE_NAMES, "programmes", "parameters")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -48,9 +44,8 @@ def with_tables(pack: Pack, replacements: Mapping[str, Path], location: str | No
     notes = list(pack.notes)
     sheets = {name: sheet_for(name, path, notes) for name, path in replacements.items()}
     replaced = {name: table for name, table in pack.tables.items() if name in sheets}
-    return evolve(
-        _joined(pack.name, sheets, pack, location, notes), replaced_tables=replaced, age_pattern=pack.age_pattern
-    )
+    joined = _joined(pack.name, sheets, pack, location, notes)
+    return evolve(joined, replaced_tables=replaced, before_country=pack.before_country, age_pattern=pack.age_pattern)
 
 
 def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) -> Pack:

@@ -16,7 +16,7 @@ class Parameter:
     unit: str
     basis: str
     source: str
-    layer: str = "pack"  # or "evidence" or "scenario"
+    layer: str = "pack"  # or "evidence", "country", "survey" or "scenario"
 
     @property
     def figures(self) -> tuple[float, float, float]:
@@ -31,8 +31,9 @@ class Pack:
     programmes: dict[str, Definition]  # the preventive ones
     files: dict[str, tuple[str, str]]  # each table's file and its SHA-256
     notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
-    replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a scenario gives another
+    replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a country or a scenario gives another
     replaced_tables: dict[str, Table] = field(factory=dict)  # likewise
+    before_country: dict[str, Table] = field(factory=dict)  # the bundled ones that a country rescales
     age_pattern: dict[str, float] = field(factory=dict)  # the ratios by which its mortality has been split
 
     @property

@@ -27,7 +27,7 @@ EFFECTS = (*MULTIPLIERS, "grams")
 # Each figure, with its value where none is given.
 FIGURES = {"coverage": 0.0, "unit_cost": 0.0, "from_months": 0.0, "until_months": 60.0, "days": 0.0}
 FIGURES |= {f"effects.{effect}": float(effect in MULTIPLIERS) for effect in EFFECTS}
-_TAKEN = (*TREATED, *INFECTIONS, "wasting", "stunting", "mother", "mortality", "vulnerability")
+_TAKEN = (*TREATED, *INFECTIONS, "wasting", "stunting", "mother", "mortality", "vulnerability", "survey")
 
 
 @frozen

@@ -1,18 +1,20 @@
 """Checks between a scenario's keys, each of which is acceptable alone."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import attrs
 
 from amsim.inputs import limits
+from amsim.inputs.countries.layer import borrows_recovery
 from amsim.inputs.scenarios.definitions import definition_problems
-from amsim.inputs.scenarios.scenario import BASELINE, Scenario
+from amsim.inputs.scenarios.scenario import BASELINE, MORTALITY_AGES, Scenario, Survey
 from amsim.labels import DAYS_PER_YEAR, TREATED
 
 
 def contradictions(scenario: Scenario) -> Iterator[str]:
-    run, survey = scenario.run, scenario.survey
+    run = scenario.run
     spans: dict[str, Any] = {"run": run, "scale_up": scenario.scale_up}
     for name, span in (spans | {f"shocks.{name}": shock for name, shock in scenario.shocks.items()}).items():
         if span.end < span.start:
@@ -29,8 +31,7 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
         if targets.coverage is None and targets.efficacy is None:
             yield f"interventions.{name} has no target. Give it a coverage."
     yield from definition_problems(scenario.pack)
-    if survey.wasting_prevalence and survey.sam_prevalence and survey.sam_prevalence >= survey.wasting_prevalence:
-        yield "survey.sam_prevalence must be below survey.wasting_prevalence, which includes severe wasting."
+    yield from _survey_problems(scenario.survey)
     for name, multipliers in attrs.asdict(scenario.seasons).items():
         if multipliers and not any(multipliers):
             yield f"seasons.{name} is 0 in every month. Make at least one above 0."
@@ -46,6 +47,17 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
         if table.columns is not None and table.columns.shape[-1] < run.draw_numbers[-1]:
             count, file = table.columns.shape[-1], scenario.pack.files[name][0]
             yield f"run.draws reaches draw {run.draw_numbers[-1]}, but {file} has {count} draw columns. Ask for fewer."
+
+
+def _survey_problems(survey: Survey) -> Iterator[str]:
+    given = survey.figures
+    if survey.wasting_prevalence and survey.sam_prevalence and survey.sam_prevalence >= survey.wasting_prevalence:
+        yield "survey.sam_prevalence must be below survey.wasting_prevalence, which includes severe wasting."
+    for earlier, later in pairwise(key for key in MORTALITY_AGES if key in given):
+        if given[earlier] >= given[later]:
+            yield f"survey.{earlier} must be below survey.{later}, which includes those deaths."
+    if survey.births and survey.children_under_five:
+        yield "survey.births and survey.children_under_five both set the size of the place. Keep one."
 
 
 def offers(scenario: Scenario, programme: str) -> bool:
@@ -66,6 +78,8 @@ def _method_problems(scenario: Scenario) -> Iterator[str]:
             )
     if scenario.survey.wasting_prevalence or scenario.survey.sam_prevalence:
         yield "calibration.method 'given' solves no rate, so it cannot meet the survey's wasting. Use another method."
+    elif borrows_recovery(scenario.pack):
+        yield "calibration.method 'given' solves no rate, so it cannot meet a country's wasting. Use another method."
 
 
 def _clinic_problems(scenario: Scenario) -> Iterator[str]:

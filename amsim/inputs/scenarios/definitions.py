@@ -42,7 +42,7 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
     before = with_usual_figures(pack.parameters, programmes)
     parameters = dict(before)
     for key, (given, source) in layer.items():
-        if name := _parameter_of(key, pack):
+        if name := _parameter_of(key, given, pack):
             figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
             changes: dict[str, Any] = {
                 "distribution": default_distribution(name),
@@ -53,17 +53,19 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
             try:
                 parameters[name] = checked(name, evolve(parameters.get(name, unset(0)), **figures, **changes))
             except ValueError as error:
-                raise InputError(f"{source}: {key[0]}.{error}.") from None
+                section = "" if name.startswith(f"{key[0]}.") else f"{key[0]}."
+                raise InputError(f"{source}: {section}{error}.") from None
     replaced = {name: own for name, own in before.items() if parameters[name] is not own}
     replaced |= {name: own for name, own in parameters.items() if name not in before}
-    return evolve(pack, programmes=programmes, parameters=parameters, replaced=replaced)
+    return evolve(pack, programmes=programmes, parameters=parameters, replaced=replaced | pack.replaced)
 
 
-def _parameter_of(key: Key, pack: Pack) -> str:
+def _parameter_of(key: Key, given: Any, pack: Pack) -> str:
     """The parameter that a key sets, if any."""
     if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
         return parameter_name(key[1], ".".join(key[2:]))
-    return ".".join(key) if key[0] == "vulnerability" and ".".join(key) in pack.parameters else ""
+    sampled = isinstance(given, dict) or (key[0] == "vulnerability" and ".".join(key) in pack.parameters)
+    return ".".join(key) if sampled else ""
 
 
 def _require_known_names(pack: Pack, layer: Layer) -> None:

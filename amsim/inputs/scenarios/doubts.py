@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from amsim.inputs.countries.profile import cautions
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.plausible import plausible_range
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.scenario import WHZ, Scenario
 from amsim.inputs.tables.table import Table
 from amsim.inputs.text import key_of
-from amsim.labels import AGE_GROUPS, SEXES
+from amsim.labels import AGE_GROUPS, SEXES, TREATED
 
 
 def doubts(scenario: Scenario, layer: Layer) -> Iterator[str]:
@@ -20,6 +21,12 @@ def doubts(scenario: Scenario, layer: Layer) -> Iterator[str]:
     yield from _pack_figures(scenario.pack)
     yield from _scale_up(scenario, layer)
     yield from _location(scenario, layer)
+    yield from (f"{scenario.file}: {doubt}" for doubt in _country(scenario))
+    if (survey := scenario.survey).definition != WHZ and not (survey.wasting_prevalence and survey.sam_prevalence):
+        yield (
+            f"{scenario.file}: survey.definition is {survey.definition}, but figures that the survey lacks are by "
+            "weight-for-height. Give both wasting_prevalence and sam_prevalence."
+        )
     for name in scenario.interventions:
         if scenario.pack.parameters[f"{name}.unit_cost"] == unset(0):
             yield f"{scenario.file}: programmes.{name} has no unit_cost, so it is counted as free. Give its price."
@@ -45,7 +52,7 @@ def _pack_figures(pack: Pack) -> Iterator[str]:
         if own and (doubt := plausible_range(f"parameters.{name}").doubt(given.value)):
             yield f"{pack.files['parameters'][0]}: {name} {doubt}"
     for name, table in pack.tables.items():
-        if table is not bundled.tables[name]:
+        if table is not bundled.tables[name] and (name in pack.replaced_tables or name not in pack.before_country):
             found: dict[str, str] = {}  # the first cell of each label is enough
             for label, cell, value in _cells(name, table):
                 if label not in found and (doubt := plausible_range(f"{name}.{label}.{cell[-1]}").doubt(value)):
@@ -96,4 +103,25 @@ def _location(scenario: Scenario, layer: Layer) -> Iterator[str]:
     if scenario.place != DEFAULT_PLACE:
         yield f"{opening} It only names the place."
     elif key_of(location) not in (key_of(DEFAULT_PLACE), "eth", "179"):
-        yield f"{opening} The results are {DEFAULT_PLACE}'s. For another place, give a [survey] or use `amsim import`."
+        yield f"{opening} The results are {DEFAULT_PLACE}'s. For another place, set country or give a [survey]."
+
+
+def _country(scenario: Scenario) -> Iterator[str]:
+    profile, pack = scenario.profile, scenario.pack
+    if not profile:
+        return
+    yield from (caution for key, caution in cautions(profile) if key not in scenario.survey.figures)
+    today = {name: pack.parameters[f"{name}.coverage"] for name in pack.programme_names}
+    if assumed := [name for name in TREATED if (today[name].layer, today[name].basis) == ("country", "assumed")]:
+        own = today[assumed[0]]
+        yield (
+            f"today's coverage of {' and '.join(pack.titles[name] for name in assumed)} in {profile.country.name} is "
+            f"not known. It is assumed to be {own.value:.0%}, and draws sample {own.lower:.0%} to {own.upper:.0%}. "
+            f"Give your own as {' and '.join(f'parameters.{name}.coverage' for name in assumed)}."
+        )
+    for name, targets in scenario.interventions.items():
+        if today[name].layer == "country" and targets.coverage is not None and targets.coverage < today[name].value:
+            yield (
+                f"interventions.{name}.coverage, {targets.coverage:.0%}, is below today's {today[name].value:.0%} in "
+                f"{profile.country.name}, so it is a cut. If you mean none, raise it or remove it."
+            )

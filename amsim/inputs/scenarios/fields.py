@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, time
 from numbers import Real
 from typing import Any, cast
@@ -53,6 +53,27 @@ def zero_or(read: Reader) -> Reader:
     return lambda value: 0.0 if any_number(value) == 0 else read(value)
 
 
+def with_interval(read: Reader) -> Reader:
+    """A number, or a table of value, lower and upper."""
+
+    def read_either(value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return read(value)
+        if set(value) != {"value", "lower", "upper"}:
+            raise ValueError("must be a number, or {value = ..., lower = ..., upper = ...}")
+        return {part: read(figure) for part, figure in value.items()}
+
+    return read_either
+
+
+def chance_per_1000(value: Any) -> float:
+    if 0 < (figure := any_number(value)) < 0.5:
+        raise ValueError(
+            f"is per 1,000 births, so it cannot be {figure:g}. If that is a share, write {figure * 1000:g}"
+        )
+    return number(0.5, 500)(value)
+
+
 def deaths_per_1000(value: Any) -> float:
     if 0 < (figure := any_number(value)) < 1:
         raise ValueError(
@@ -72,6 +93,10 @@ def whole(low: int, high: int) -> Reader:
         return int(figure)
 
     return read
+
+
+def dollars(value: Any) -> float:
+    return float((whole(0, 10**15) if "," in str(value) else number(0, 1e15))(value))
 
 
 def flag(value: Any) -> bool:

@@ -9,8 +9,9 @@ from typing import Any
 import attrs
 
 from amsim.errors import suggest
-from amsim.inputs.packs.evidence import CURRENT, EVIDENCE, with_evidence
-from amsim.inputs.packs.files import PARTS, default_pack
+from amsim.inputs.countries.names import country_named
+from amsim.inputs.packs.evidence import CURRENT, EVIDENCE, bundled_under
+from amsim.inputs.packs.files import PARTS
 from amsim.inputs.packs.parameters import check_value
 from amsim.inputs.packs.programmes import FIGURES, parameter_name
 from amsim.inputs.scenarios import fields, scenario
@@ -37,12 +38,8 @@ def _readers(section: type) -> dict[str, Any]:
 
 
 def _parameter(name: str, value: Any) -> Any:
-    """A number, which is then held fixed, or a table of value, lower and upper."""
-    if not isinstance(value, Mapping):
-        return check_value(name, fields.any_number(value))
-    if set(value) != {"value", "lower", "upper"}:
-        raise ValueError("must be a number, or {value = ..., lower = ..., upper = ...}")
-    return {part: _parameter(name, fields.any_number(figure)) for part, figure in value.items()}
+    """A plain number is held fixed in draws."""
+    return fields.with_interval(lambda figure: check_value(name, fields.any_number(figure)))(value)
 
 
 def _path(value: Any) -> str:
@@ -63,7 +60,7 @@ def known_keys() -> dict[str, Any]:
 
     A programme may be defined in any layer or in the pack, so which names are programmes is checked once all are read.
     """
-    pack = with_evidence(default_pack(), CURRENT)  # which has every name of the study's too
+    pack = bundled_under(CURRENT)  # which has every name of the study's too
     parameters = {name: _figure_readers(name) for name in (*pack.programmes, ANY_PROGRAMME)}
     for name in pack.parameters:
         subject, figure = name.split(".", 1)
@@ -84,6 +81,9 @@ def known_keys() -> dict[str, Any]:
     return {
         **{"format": fields.whole(1, 10**6), "extends": _path, "name": fields.text, "data": _path},
         "evidence": fields.choice(*EVIDENCE),
+        "country": lambda value: country_named(fields.text(value)).name,
+        "region": fields.or_nothing(fields.text),
+        "trends": fields.flag,
         "location": lambda value: fields.text(str(value) if type(value) is int else value),
         **{name: _readers(section) for name, section in SECTIONS.items()},
         "tables": dict.fromkeys(PARTS, _path),

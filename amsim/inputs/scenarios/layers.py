@@ -100,7 +100,7 @@ def parse_override(assignment: str) -> tuple[str, Any]:
     name, equals, value = assignment.partition("=")
     if not equals or not name.strip():
         raise InputError(f"--set {assignment}: write KEY=VALUE, such as interventions.sam_treatment.coverage=0.5.")
-    if name.strip() in ("name", "data", "location") and not value.startswith(('"', "'")):
+    if name.strip() in ("name", "data", "location", "country", "region") and not value.startswith(('"', "'")):
         return name.strip(), value
     try:
         return name.strip(), tomllib.loads(f"value = {value}")["value"]

@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-from attrs import evolve
+from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.packs.evidence import DEFAULTS, STUDY, with_age_pattern, with_evidence
+from amsim.inputs.countries.layer import with_country_parameters, with_country_tables
+from amsim.inputs.countries.profile import Profile
+from amsim.inputs.countries.thresholds import affordability_of
+from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_age_pattern, with_evidence
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
+from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.consistency import contradictions
 from amsim.inputs.scenarios.definitions import with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
 from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
-from amsim.inputs.scenarios.place import place_of
-from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario, Shock, Vulnerability
+from amsim.inputs.scenarios.place import place_of, profile_in
+from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Run, Scenario, Shock, Vulnerability
 from amsim.inputs.scenarios.survey import without_zeros
 
 
@@ -28,20 +32,39 @@ def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | No
     `set` overrides any key, dotted or nested, as in {"interventions.sam_treatment.coverage": 0.5}. Other keywords
     override keys of [run], as in children=20_000.
     """
-    notes: list[str] = []
-    layer = read_file(Path(path), notes) if path is not None else {}
-    for overrides in (set or {}, {"run": {name: value for name, value in run.items() if value is not None}}):
-        layer = overlaid(layer, read_layer(overrides, OVERRIDES, Path()))
-    if ("extends",) in layer:
-        raise InputError(f"{OVERRIDES}: extends can be set only in a file.")
-    scenario = _build(layer, Path(path) if path is not None else None, notes)
+    scenario = draft_of(path, set, run).built()
     for note in (*scenario.pack.notes, *scenario.warnings):
         logging.getLogger("amsim").warning(note)
     return scenario
 
 
-def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
-    file = str(path or OVERRIDES)
+@frozen(eq=False)
+class Draft:
+    """A file's keys, each checked alone. More can be laid over them before they are built into a scenario."""
+
+    layer: Layer
+    path: Path | None
+    notes: tuple[str, ...]
+
+    def under(self, keys: Mapping[str, Any], source: str = OVERRIDES) -> "Draft":
+        layer = overlaid(self.layer, read_layer(keys, source, Path()))
+        if ("extends",) in layer:
+            raise InputError(f"{source}: extends can be set only in a file.")
+        return evolve(self, layer=layer)
+
+    def built(self, source: str | None = None) -> Scenario:
+        """`source` is what its messages call it."""
+        return _build(self.layer, self.path, source or str(self.path or OVERRIDES), list(self.notes))
+
+
+def draft_of(path: str | os.PathLike[str] | None, keys: Mapping[str, Any] | None, run: Mapping[str, Any]) -> Draft:
+    notes: list[str] = []
+    file = None if path is None else Path(path)
+    draft = Draft(read_file(file, notes) if file else {}, file, tuple(notes))
+    return draft.under(keys or {}).under({"run": {name: value for name, value in run.items() if value is not None}})
+
+
+def _build(layer: Layer, path: Path | None, file: str, notes: list[str]) -> Scenario:
     settings: dict[str, Any] = {}
     for key, (value, _) in layer.items():
         section = settings
@@ -53,17 +76,20 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
     refuse(
         file, [f"shocks.{name} needs both start and end." for name in shocks if not {"start", "end"} <= {*shocks[name]}]
     )
-    evidence, location = settings.get("evidence", STUDY), settings.get("location")
-    pack = with_age_pattern(read_pack(settings.get("data", DEFAULT_PACK), location), evidence)
-    pack = with_evidence(with_tables(pack, settings.get("tables", {}), location), evidence)
-    pack = with_own_figures(pack, layer)
+    profile = profile_in(settings, layer, Run(**settings.get("run", {})))
+    evidence = settings.get("evidence", CURRENT if profile else STUDY)
+    pack = with_own_figures(_pack_of(settings, evidence, profile), layer)
     interventions = {name: Intervention(**keys) for name, keys in settings.get("interventions", {}).items()}
     sections = {
-        name: section(**DEFAULTS[evidence].get(name, {}) | settings.get(name, {})) for name, section in SECTIONS.items()
+        name: section(**DEFAULTS[evidence].get(name, {}) | _central(settings.get(name, {})))
+        for name, section in SECTIONS.items()
     }
     sampled = {key: f"vulnerability.{key}" for key in attrs.fields_dict(Vulnerability)}
     central = {key: pack.parameters[name].value for key, name in sampled.items() if name in pack.parameters}
     sections["vulnerability"] = evolve(sections["vulnerability"], **central)
+    if profile and "thresholds" not in settings.get("economics", {}):
+        own = affordability_of(profile.country).thresholds
+        sections["economics"] = evolve(sections["economics"], thresholds=own or sections["economics"].thresholds)
     if "clinics" not in settings:
         sections["clinics"] = None
     sections["survey"] = without_zeros(sections["survey"], file, notes)
@@ -78,11 +104,25 @@ def _build(layer: Layer, path: Path | None, notes: list[str]) -> Scenario:
         interventions=interventions,
         shocks={name: Shock(**keys) for name, keys in shocks.items()},
         groups=settings.get("groups", {}),
-        place=place_of(pack, sections["survey"], location),
+        place=place_of(pack, sections["survey"], settings.get("location"), profile),
+        profile=profile,
         **sections,
     )
     refuse(file, list(contradictions(scenario)))
     return evolve(scenario, warnings=tuple(doubts(scenario, layer)))
+
+
+def _pack_of(settings: Mapping[str, Any], evidence: str, profile: Profile | None) -> Pack:
+    """The layers beneath a scenario's own figures."""
+    location = settings.get("location")
+    pack = with_age_pattern(read_pack(settings.get("data", DEFAULT_PACK), location), evidence)
+    pack = with_country_tables(pack, profile, evidence) if profile else pack
+    pack = with_evidence(with_tables(pack, settings.get("tables", {}), location), evidence)
+    return with_country_parameters(pack, profile, evidence) if profile else pack
+
+
+def _central(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: given["value"] if isinstance(given, dict) else given for key, given in keys.items()}
 
 
 def resolved(scenario: Scenario) -> dict[str, Any]:
@@ -91,9 +131,10 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
     def plain(section: Any) -> dict[str, Any]:
         return {key: value for key, value in attrs.asdict(section).items() if value is not None}
 
+    surveyed = scenario.settings.get("survey", {})
     given: dict[str, Any] = {
         key: scenario.settings[key]
-        for key in ("location", "tables", "parameters", "programmes", "groups")
+        for key in ("country", "region", "trends", "location", "tables", "parameters", "programmes", "groups")
         if key in scenario.settings
     }
     return {
@@ -102,6 +143,7 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
         "evidence": scenario.evidence,
         **given,
         **{name: plain(section) for name in SECTIONS if (section := getattr(scenario, name)) is not None},
+        "survey": plain(scenario.survey) | {key: it for key, it in surveyed.items() if isinstance(it, dict)},
         "shocks": {name: plain(shock) for name, shock in scenario.shocks.items()},
         "interventions": {
             name: {key: value for key, value in plain(targets).items() if value is not False}

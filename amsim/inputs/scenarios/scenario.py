@@ -1,7 +1,7 @@
 """A scenario in memory. Each field of a section carries the reader for the key of the same name."""
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attrs import NOTHING, asdict, evolve, field, frozen
 
@@ -9,11 +9,21 @@ from amsim.inputs import limits
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios import fields
 from amsim.inputs.scenarios.fields import Reader, number, proportion, whole
+from amsim.labels import EXIT_AGE, NEONATAL_END
+
+if TYPE_CHECKING:
+    from amsim.inputs.countries.profile import Profile
 
 BASELINE = "baseline"
 ENGINES = ("simpy", "compiled", "timestep")
 METHODS = ("incidence", "duration", "recovery", "given")
 EFFECTS = ("dalys", "deaths", "sam_cases")
+# What counts as wasted: by weight-for-height z-score, by mid-upper arm circumference, or by either.
+WHZ, MUAC, COMBINED = DEFINITIONS = ("whz", "muac", "combined")
+# Each chance of dying, with the age by which.
+MORTALITY_AGES = {"neonatal_mortality": NEONATAL_END, "infant_mortality": 1.0, "under_five_mortality": EXIT_AGE}
+SIZES = ("births", "children_under_five")
+COUNTS = SIZES
 _MULTIPLIER = number(0, limits.MULTIPLIER)
 
 
@@ -61,15 +71,24 @@ class Intervention:
     months: tuple[int, ...] | None = key(fields.several(fields.month), None)
 
 
+def figure(reader: Reader) -> Any:
+    """A key that may have an interval. The field holds its central value, and a parameter the interval."""
+    return key(fields.with_interval(reader), None)
+
+
 @frozen
 class Survey:
-    wasting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.9)), None)
-    sam_prevalence: float | None = key(fields.zero_or(number(0.00001, 0.9)), None)
-    stunting_prevalence: float | None = key(fields.zero_or(number(0.0001, 0.95)), None)
+    wasting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.9)))
+    sam_prevalence: float | None = figure(fields.zero_or(number(0.00001, 0.9)))
+    stunting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.95)))
     ages: str = key(fields.choice("6-59", "0-59"), "6-59")
-    under_five_mortality: float | None = key(fields.deaths_per_1000, None)
-    births: float | None = key(whole(1, 400_000_000), None)
+    under_five_mortality: float | None = figure(fields.deaths_per_1000)
+    births: float | None = figure(whole(1, limits.BIRTHS))
     place: str | None = key(fields.text, None)
+    definition: str = key(fields.choice(*DEFINITIONS), WHZ)
+    neonatal_mortality: float | None = figure(fields.chance_per_1000)
+    infant_mortality: float | None = figure(fields.chance_per_1000)
+    children_under_five: float | None = figure(whole(1, 5 * limits.BIRTHS))
 
     @property
     def figures(self) -> dict[str, float]:
@@ -150,6 +169,7 @@ class Scenario:
     economics: Economics
     groups: dict[str, tuple[str, ...]]
     place: str  # in words
+    profile: "Profile | None"  # of its country or region, if it names one
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:

@@ -9,10 +9,10 @@ from scipy.special import ndtr, ndtri
 
 from amsim.errors import NoSolutionError
 from amsim.inputs import life_table
-from amsim.inputs.packs.draws import Values
-from amsim.inputs.scenarios.scenario import Survey
+from amsim.inputs.packs.draws import Quantiles, Values, random_quantiles
+from amsim.inputs.scenarios.scenario import MORTALITY_AGES, Scenario, Survey
 from amsim.inputs.tables.schema import NEXT_TO_NONE
-from amsim.labels import FIRST_POSTNEONATAL, FIRST_TREATED, Array
+from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
 
 
 def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
@@ -24,32 +24,43 @@ def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
     return survey
 
 
+def quantiles_of(scenario: Scenario, draw: int, attempt: int) -> Quantiles:
+    """Places share their doubt about every input but their own surveys, whose errors are independent."""
+    quantile, place = random_quantiles(scenario.run.seed, draw, attempt), scenario.survey.place or ""
+    return lambda name: quantile(name + place if name.startswith("survey.") else name)
+
+
+def as_drawn(survey: Survey, values: Values) -> Survey:
+    """With one draw of the figures that have intervals."""
+    drawn = {key: values.parameters[f"survey.{key}"] for key in survey.figures if f"survey.{key}" in values.parameters}
+    return evolve(survey, **{key: max(figure, NEXT_TO_NONE.get(key, 0)) for key, figure in drawn.items()})  # type: ignore[arg-type]
+
+
+def person_years_in(values: Values, year: int) -> Array:
+    """By sex and age group: the children alive, if every year were like this one."""
+    return life_table.person_years(values.at("births", year)[:, 0, 0], values.at("mortality", year).sum(axis=-1))
+
+
 def fitted_to(survey: Survey, values: Values, year: int) -> Values:
     """The survey is taken to describe `year`; a trend in the pack goes on from it."""
-    values = evolve(values, tables=dict(values.tables))
+    values, survey = evolve(values, tables=dict(values.tables)), as_drawn(survey, values)
     tables = values.tables
+    tables["mortality"] = tables["mortality"] * _mortality_factors(survey, values, year)[:, None]
     if survey.births:
         tables["births"] = tables["births"] * survey.births / values.at("births", year).sum()
-    births = values.at("births", year)[:, 0, 0]
-    if survey.under_five_mortality:
-        rates, chance = values.at("mortality", year).sum(axis=-1), survey.under_five_mortality / 1000
-        factor = _solve(
-            lambda log: life_table.chance_of_dying(births, rates * np.exp(log)) - chance, "under_five_mortality"
-        )
-        tables["mortality"] = tables["mortality"] * np.exp(factor)
+    elif survey.children_under_five:
+        tables["births"] = tables["births"] * survey.children_under_five / person_years_in(values, year).sum()
 
-    years = life_table.person_years(births, values.at("mortality", year).sum(axis=-1))
+    years = person_years_in(values, year)
     years[:, : FIRST_TREATED if survey.ages == "6-59" else 0] = 0
     if survey.stunting_prevalence:
-        shift = _shift(
-            values.at("stunting_prevalence", year), years, 1, survey.stunting_prevalence, "stunting_prevalence"
-        )
-        tables["stunting_prevalence"] = _shifted(tables["stunting_prevalence"], np.full(3, shift))
+        shift = shift_to(survey.stunting_prevalence, values.at("stunting_prevalence", year), years, "stunting")
+        tables["stunting_prevalence"] = shifted(tables["stunting_prevalence"], np.full(3, shift))
     years, wasting = life_table.with_newborns_folded_in(years), values.at("wasting_prevalence", year)
-    totals = {"sam_prevalence": survey.sam_prevalence, "wasting_prevalence": survey.wasting_prevalence}
-    shifts = [_shift(wasting, years, cut, total, key) for cut, (key, total) in enumerate(totals.items()) if total]
+    totals = {"sam": survey.sam_prevalence, "wasting": survey.wasting_prevalence}
+    shifts = [shift_to(total, wasting, years, name, severe=name == "sam") for name, total in totals.items() if total]
     if shifts:
-        tables["wasting_prevalence"] = _shifted(
+        tables["wasting_prevalence"] = shifted(
             tables["wasting_prevalence"], np.array([shifts[0], shifts[-1], shifts[-1]])
         )
         if tables["wasting_prevalence"][:, :, FIRST_POSTNEONATAL:].min() <= 0:
@@ -60,20 +71,37 @@ def fitted_to(survey: Survey, values: Values, year: int) -> Values:
     return values
 
 
+def _mortality_factors(survey: Survey, values: Values, year: int) -> Array:
+    """By age group. Each chance of dying that is given scales the ages since the one before it."""
+    births, rates = values.at("births", year)[:, 0, 0], values.at("mortality", year).sum(axis=-1)
+    factors, first = np.ones(len(AGE_GROUPS)), 0
+    for key, age in MORTALITY_AGES.items():
+        if per_1000 := getattr(survey, key):
+            last = AGE_EDGES.index(age)
+
+            def gap(log: float, first: int = first, last: int = last, chance: float = per_1000 / 1000) -> float:
+                factors[first:last] = np.exp(log)
+                return life_table.chance_of_dying(births, rates * factors * (np.arange(len(factors)) < last)) - chance
+
+            factors[first:last], first = np.exp(_solve(gap, key)), last
+    return factors
+
+
 def cuts_of(prevalence: Array) -> Array:
     """Cumulative shares from the worst of four categories, which are given from the best."""
     return np.minimum(prevalence[..., :0:-1].cumsum(axis=-1), 1)
 
 
-def _shift(prevalence: Array, years: Array, cut: int, total: float, key: str) -> float:
-    quantiles = ndtri(cuts_of(prevalence)[..., cut])
-    return _solve(lambda shift: float(np.average(ndtr(quantiles + shift), weights=years)) - total, key)
+def shift_to(total: float, prevalence: Array, years: Array, name: str, severe: bool = False) -> float:
+    """On the probit scale, for the share who are wasted or stunted, or else severely so, to average `total`."""
+    quantiles = ndtri(cuts_of(prevalence)[..., 0 if severe else 1])
+    return _solve(lambda shift: float(np.average(ndtr(quantiles + shift), weights=years)) - total, f"{name}_prevalence")
 
 
-def _shifted(prevalence: Array, shifts: Array) -> Array:
+def shifted(prevalence: Array, shifts: Array) -> Array:
     """Move each cut-off on the probit scale."""
-    shifted = np.diff(ndtr(ndtri(cuts_of(prevalence)) + shifts), prepend=0, append=1)[..., ::-1]
-    return shifted * prevalence.any(axis=-1, keepdims=True)
+    moved = np.diff(ndtr(ndtri(cuts_of(prevalence)) + shifts), prepend=0, append=1)[..., ::-1]
+    return moved * prevalence.any(axis=-1, keepdims=True)
 
 
 def _solve(gap: Callable[[float], float], key: str) -> float:

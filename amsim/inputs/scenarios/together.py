@@ -16,6 +16,8 @@ _SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability",
 def world_of(scenario: Scenario) -> dict[str, Any]:
     """Everything that scenarios run together must share, as plain values by dotted key."""
     world: dict[str, Any] = {"location": scenario.settings.get("location"), "evidence": scenario.evidence}
+    if profile := scenario.profile:
+        world |= {"country": profile.country.name, "region": profile.region, "trends": profile.trends}
     for name in _SHARED:
         section = getattr(scenario, name)
         if attrs.has(type(section)):

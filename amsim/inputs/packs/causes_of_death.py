@@ -8,20 +8,10 @@ are then scaled together to the same total. That keeps a wasted child's risk, re
 import numpy as np
 from attrs import evolve
 
-from amsim.calibration.risks import unsolved_rates
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import Values
 from amsim.inputs.tables.table import BORROWED
-from amsim.labels import (
-    AGE_EDGES,
-    CAUSES,
-    DAYS_PER_YEAR,
-    FIRST_POSTNEONATAL,
-    STATE_OF_LEVEL,
-    Array,
-    Cause,
-    Level,
-)
+from amsim.labels import AGE_EDGES, CAUSES, DAYS_PER_YEAR, FIRST_POSTNEONATAL, WASTING, Array, Cause, Wasting
 
 
 def following_wasting(values: Values, in_the_pack: Values, years: range) -> Values:
@@ -42,14 +32,22 @@ def following_wasting(values: Values, in_the_pack: Values, years: range) -> Valu
 
 def _mean_risk(values: Values, wasting: Values, year: int) -> Array:
     """By sex, age group and cause."""
-    prevalence = wasting.at("wasting_prevalence", year)
-    prevalence = prevalence[:, np.maximum(np.arange(len(WIDTHS)), FIRST_POSTNEONATAL)]
-    levels, worse = prevalence[..., STATE_OF_LEVEL], values.parameters["wasting.worse_mam_share"]
-    levels[..., [Level.MAM_BETTER, Level.MAM_WORSE]] *= [1 - worse, worse]
-    rates = unsolved_rates(values, year)
-    on_deaths = rates["incidence_rr"]["wasting"] * rates["mortality_rr"]["wasting"]
+    prevalence = wasting.at("wasting_prevalence", year)[:, np.maximum(np.arange(len(WIDTHS)), FIRST_POSTNEONATAL)]
     start = values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
-    acting = ((np.array(AGE_EDGES[1:]) - start) / WIDTHS).clip(0, 1)[:, None]
-    on_deaths = 1 + acting[..., None] * (on_deaths - 1)
-    on_deaths[..., : Level.MAM_BETTER, Cause.PEM] = 0
-    return np.einsum("sal,salc->sac", levels, on_deaths)
+    acting = ((np.array(AGE_EDGES[1:]) - start) / WIDTHS).clip(0, 1)[:, None, None]
+    risks = 1 + acting * (_risks_of_death(values, year) - 1)
+    risks[..., : Wasting.MAM, Cause.PEM] = 0
+    return np.einsum("saw,sawc->sac", prevalence, risks)
+
+
+def _risks_of_death(values: Values, year: int) -> Array:
+    """By sex, age group, wasting state and cause: through falling ill and through dying of it, together."""
+    table, worse = values.at("relative_risks", year), values.parameters["wasting.worse_mam_share"]
+    risks = np.ones((*table.shape[:2], len(WASTING) + 2, len(CAUSES)))
+    labels, categories = values.pack.tables["relative_risks"].labels, (*WASTING, "mam_better", "mam_worse")
+    for at, (risk, category, cause, acts_on) in enumerate(label.split(".") for label in labels):
+        halved = category == "mam" and f"wasting.mam_worse.{cause}.{acts_on}" in labels
+        if risk == "wasting" and not halved:
+            risks[..., categories.index(category), CAUSES.index(cause)] *= table[..., at]
+    risks[..., Wasting.MAM, :] *= (1 - worse) * risks[..., -2, :] + worse * risks[..., -1, :]
+    return risks[..., : len(WASTING), :]

@@ -1,0 +1,82 @@
+"""Laying a country over a pack. It changes only figures that are still the bundled ones: a user's own stand."""
+
+import numpy as np
+from attrs import evolve
+
+from amsim.inputs.countries.profile import Profile
+from amsim.inputs.countries.published import digests
+from amsim.inputs.countries.tables import tables_of
+from amsim.inputs.packs.evidence import bundled_under
+from amsim.inputs.packs.files import default_pack
+from amsim.inputs.packs.pack import Pack, Parameter
+from amsim.inputs.packs.parameters import checked, default_distribution
+from amsim.inputs.tables.table import Table
+
+# Where nobody has published the coverage of treatment: about the mean of the three countries that have, widely.
+ASSUMED_COVERAGE, _LEAST_COVERAGE, _MOST_COVERAGE = 0.3, 0.05, 0.65
+
+
+def with_country_tables(pack: Pack, profile: Profile, evidence: str) -> Pack:
+    """This comes before a scenario's own tables, so that a coarse figure in those rescales the country's pattern."""
+    bundled, tables, notes = bundled_under(evidence).tables, {}, []
+    for name, table in tables_of(profile, evidence).items():
+        own = pack.tables[name]
+        theirs = _changed_cells(name, own, bundled[name])
+        if theirs.any():
+            extent = "as it stands" if theirs.all() else "for each sex and age group that you changed"
+            notes.append(f"{pack.files[name][0]} is used {extent}, instead of {profile.name}'s figures.")
+        if not theirs.all():
+            parts = {
+                part: np.where(theirs[..., None], getattr(own, part), getattr(table, part))
+                for part in ("value", "lower", "upper")
+            }
+            tables[name] = evolve(table, **parts)
+    return evolve(
+        pack,
+        tables=pack.tables | tables,
+        before_country={name: bundled[name] for name in tables},
+        files=pack.files | digests(),
+        notes=(*pack.notes, *notes),
+    )
+
+
+def _changed_cells(name: str, own: Table, bundled: Table) -> np.ndarray:
+    """By sex and age group. A table with other labels, years or draws is the user's throughout."""
+    if (own.labels, own.years) != (bundled.labels, bundled.years) or own.columns is not None:
+        return np.ones((1, 1), bool)
+    changed = ~np.isclose(own.value, bundled.value, rtol=1e-9, atol=0)[0].all(axis=-1)
+    used = bundled.value[0].any(axis=-1)
+    return changed | (~used & changed[used].all()) if name != "birth_size" else changed.any(axis=1, keepdims=True)
+
+
+def borrows_recovery(pack: Pack) -> bool:
+    """Whether its wasting is a country's while its rates of wasting are the bundled ones, which do not fit it."""
+    bundled = default_pack().tables["wasting_rates"]
+    return "wasting_prevalence" in pack.before_country and pack.tables["wasting_rates"].same_figures(bundled)
+
+
+def with_country_parameters(pack: Pack, profile: Profile, evidence: str) -> Pack:
+    bundled, changed = bundled_under(evidence).parameters, {}
+    for name, (value, bounds, basis, source) in _parameters(profile).items():
+        if name in bundled and pack.parameters[name].figures == bundled[name].figures:
+            lower, upper = bounds or (value, value)
+            given = Parameter(value, lower, upper, default_distribution(name), bundled[name].unit, basis, source)
+            changed[name] = checked(name, evolve(given, layer="country"))
+    replaced = {name: pack.parameters[name] for name in changed}
+    return evolve(pack, parameters=pack.parameters | changed, replaced=pack.replaced | replaced)
+
+
+def _parameters(profile: Profile) -> dict[str, tuple[float, tuple[float, float] | None, str, str]]:
+    found = {
+        name: (figure.value, figure.bounds, "printed", figure.source)
+        for name, figure in profile.figures.items()
+        if "." in name
+    }
+    known = profile.figures.get("sam_treatment.coverage")
+    centre = known.value if known else ASSUMED_COVERAGE
+    wide = (min(_LEAST_COVERAGE, centre / 3), min(_MOST_COVERAGE, centre * 4))
+    found["mam_treatment.coverage"] = (centre, wide, "assumed", "no_figure")
+    found["sam_treatment.coverage"] = (
+        (centre, known.bounds or wide, "printed", known.source) if known else found["mam_treatment.coverage"]
+    )
+    return found
