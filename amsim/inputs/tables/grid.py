@@ -23,7 +23,8 @@ _REMARK = re.compile(r"(?i)\*|(sources?|notes?|generated|exported)\b")
 class Grid:
     source: str
     delimiter: str
-    headers: list[str]  # as keys
+    titles: list[str]  # the headers as typed
+    headers: list[str]  # and as keys
     columns: dict[str, int]  # by standard name
     ids: dict[str, int]  # likewise, the columns of GBD's ids
     draws: list[int]  # the draw columns in numeric order
@@ -59,8 +60,17 @@ def _columns(headers: list[str], spellings: Mapping[str, str]) -> dict[str, int]
     return found
 
 
-def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[str], numeric: Collection[str]) -> Grid:
-    """Draw columns stand in for the first of the `numeric` columns, which is also how a data row is known."""
+def find_grid(
+    sheet: Sheet,
+    spellings: Mapping[str, str],
+    required: Collection[str],
+    numeric: Collection[str],
+    near_misses: bool = True,
+) -> Grid:
+    """Draw columns stand in for the first of the `numeric` columns, which is also how a data row is known.
+
+    With `near_misses`, a header that is nearly a missing one's is refused as a misspelling.
+    """
     candidates = [[key_of(cell) for cell in row] for _, row in sheet.rows[:_HEADER_WITHIN]]
     if not candidates:
         raise InputError(f"{sheet.source} is empty. It needs the columns {', '.join(required)}.")
@@ -76,12 +86,12 @@ def find_grid(sheet: Sheet, spellings: Mapping[str, str], required: Collection[s
         if name in headers[:place] and (name in spellings or _DRAW.fullmatch(name)):
             problems.append(f"row {line}: there are two columns '{name}'. Remove one.")
         absent = set(spellings.values()) - present
-        if name not in spellings and (near := get_close_matches(name, sorted(absent), n=1, cutoff=0.8)):
+        if near_misses and name not in spellings and (near := get_close_matches(name, sorted(absent), n=1, cutoff=0.8)):
             problems.append(f"row {line}: the column '{name}' is not known. Did you mean '{near[0]}'?")
     refuse(sheet.source, problems)
 
     ids = _columns(headers, {spelling: name for spelling, name in spellings.items() if spelling.endswith("_id")})
-    grid = Grid(sheet.source, sheet.delimiter, headers, columns, ids, draws, [], [])
+    grid = Grid(sheet.source, sheet.delimiter, sheet.rows[top][1], headers, columns, ids, draws, [], [])
     values = [columns[name] for name in numeric if name in columns] + draws[:1]
     labels = [
         place for name, place in columns.items() if name in (*required, "sex", "category") and name not in numeric

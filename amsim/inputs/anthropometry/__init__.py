@@ -1,0 +1,1 @@
+"""Child-level surveys, as SMART and ENA export them: from measurements to prevalences."""

@@ -1,0 +1,124 @@
+"""`amsim import` of a child-level survey: its prevalences, as a scenario and a table of places."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from amsim.errors import InputError
+from amsim.inputs.anthropometry.cases import Cases, cases_among
+from amsim.inputs.anthropometry.children import Children, read_children
+from amsim.inputs.anthropometry.prevalence import Prevalence, prevalence_of
+from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
+from amsim.inputs.tables.numbers import is_blank
+from amsim.inputs.tables.sheets import Sheet
+from amsim.inputs.text import key_of
+from amsim.labels import Array
+from amsim.report.content import Answer, Section
+
+DEFINITION_WORDS = {WHZ: "weight-for-height", MUAC: "arm circumference", COMBINED: "either (combined)"}
+_ROWS_NAMED, _FEWEST_CHILDREN, _MOST_LEFT_OUT = 8, 200, 0.1
+
+
+def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dict[str, object], Answer]:
+    """The keys of a [survey], and all that was found."""
+    children = read_children(sheet, by)
+    cases = cases_among(children)
+    if not cases.wasting:
+        reasons = " ".join(_left_out(cases))
+        raise InputError(f"{children.source} has no child of 6-59 months whose wasting can be judged. {reasons}")
+    definition = definition or next(iter(cases.wasting))
+    if definition not in cases.wasting:
+        raise InputError(
+            f"{children.source} lacks the measurements for the definition {definition}. "
+            f"Use --definition {next(iter(cases.wasting))}."
+        )
+    found = _figures(cases, children, definition)
+    keys: dict[str, object] = {"ages": "6-59", "definition": definition}
+    keys |= {
+        key: {part: _share(getattr(it, part)) for part in ("value", "lower", "upper")} for key, it in found.items()
+    }
+    tables = {
+        "left_out": pd.DataFrame(
+            [(row, why) for why, rows in cases.left_out.items() for row in rows], columns=["row", "left_out"]
+        )
+    }
+    sections = [_section(cases, children, definition)]
+    if by:
+        tables["places"], section = _places(cases, children, definition, by)
+        sections.append(section)
+    return keys, Answer("", sections, tables)
+
+
+def _share(value: float) -> float:
+    """Within what a [survey] takes."""
+    return round(min(value, 0.9), 4)
+
+
+def _figures(cases: Cases, children: Children, definition: str, among: Array | bool = True) -> dict[str, Prevalence]:
+    columns = {"wasting": cases.wasting[definition], "sam": cases.sam[definition], "stunting": cases.stunting}
+    found = {f"{name}_prevalence": prevalence_of(column, children, among) for name, column in columns.items()}
+    return {key: it for key, it in found.items() if it}
+
+
+def _percent(found: Prevalence | None) -> str:
+    return f"{found.value * 100:.2f} ({found.lower * 100:.1f}-{found.upper * 100:.1f})" if found else "-"
+
+
+def _section(cases: Cases, children: Children, definition: str) -> Section:
+    rows = []
+    for name in cases.wasting:
+        own = _figures(cases, children, name)
+        wasting = own["wasting_prevalence"]
+        rows.append(
+            (DEFINITION_WORDS[name], f"{wasting.children:,}", _percent(wasting), _percent(own["sam_prevalence"]))
+        )
+    used = _figures(cases, children, definition)
+    said = (
+        f"{children.source}: {len(children.lines):,} rows. Prevalences are at 6-59 months, by the WHO standards, with "
+        "95% intervals. Oedema counts as SAM."
+    )
+    if stunting := used.get("stunting_prevalence"):
+        said += f" Stunting is {_percent(stunting).replace(' ', '% ')}, in {stunting.children:,} children."
+    chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
+    if definition != COMBINED:
+        chosen += " Programmes admit by either measure, so real caseloads are larger"
+        chosen += ": for those, use --definition combined." if COMBINED in cases.wasting else "."
+    notes = [chosen, *children.said, *_left_out(cases)]
+    if (lost := 1 - used["wasting_prevalence"].children / len(children.lines)) > _MOST_LEFT_OUT:
+        notes.append(f"Take care: {lost:.0%} of the rows are left out of wasting, which can bias it.")
+    return Section("", [said], [pd.DataFrame(rows, columns=["By", "Children", "Wasting, %", "SAM, %"])], notes=notes)
+
+
+def _left_out(cases: Cases) -> Iterator[str]:
+    for reason, rows in cases.left_out.items():
+        more = f" and {len(rows) - _ROWS_NAMED:,} more, listed in left_out.csv" * (len(rows) > _ROWS_NAMED)
+        yield f"Left out {reason}: row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_ROWS_NAMED]))}{more}."
+
+
+def _places(cases: Cases, children: Children, definition: str, by: str) -> tuple[pd.DataFrame, Section]:
+    keys = np.array(["" if is_blank(name) else key_of(name) for name in children.group])
+    rows, shown, notes = [], [], []
+    for key in sorted(set(keys) - {""}):
+        name, own = str(children.group[keys == key][0]), _figures(cases, children, definition, keys == key)
+        if "wasting_prevalence" not in own:
+            notes.append(f"{name} is left out, as no child there can be judged.")
+            continue
+        row: dict[str, object] = {"place": name, "children_under_five": None, "ages": "6-59", "definition": definition}
+        for figure, it in own.items():
+            row |= {figure: _share(it.value), f"{figure}_lower": _share(it.lower), f"{figure}_upper": _share(it.upper)}
+        count = own["wasting_prevalence"].children
+        rows.append(row)
+        shown.append(
+            (name, f"{count:,}", *(_percent(own.get(f"{it}_prevalence")) for it in ("wasting", "sam", "stunting")))
+        )
+        notes += [f"Take care: {name} has only {count:,} children, too few to measure SAM."] * (
+            count < _FEWEST_CHILDREN
+        )
+    if not rows:
+        raise InputError(f"{children.source}: the column {by} names no place. Choose another with --by.")
+    if unplaced := (keys == "").sum():
+        notes.append(f"{unplaced:,} rows have no {by}, and count only in the whole survey.")
+    notes.append("Fill in children_under_five in places.csv, which a survey cannot give.")
+    table = pd.DataFrame(shown, columns=["Place", "Children", "Wasting, %", "SAM, %", "Stunting, %"])
+    return pd.DataFrame(rows), Section(f"By {by}", tables=[table], notes=notes)
