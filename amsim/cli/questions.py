@@ -6,16 +6,10 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import PATH, answer, load_file, options, read_option
+from amsim.cli.shared import PATH, WORLD, answer, listed, load_file, options, read_budget, read_option
 from amsim.errors import InputError
 
 Count = int | None
-
-
-def _listed(name: str, text: str, low: float, high: float) -> list[float]:
-    from amsim.inputs.scenarios import fields
-
-    return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
 
 
 @click.command(short_help="Print one child's life, event by event.")
@@ -23,7 +17,7 @@ def _listed(name: str, text: str, low: float, high: float) -> list[float]:
 @click.option("--child", default="0", metavar="N", help="The child's number: the same child as in a run.")
 @click.option("--story", metavar="NAME", help="Find the first child from there who is: saved, dies, cured or relapses.")
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the life, above the same child's at baseline.")
-@options("seed", "evidence", "set")
+@options("seed", *WORLD)
 def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settings: Any) -> None:
     """Print one child's life under a scenario FILE, event by event."""
     scenario = load_file(file, **settings)
@@ -50,7 +44,7 @@ def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settin
 @click.option(
     "--with", "theirs", type=PATH, metavar="DIR", help="Your own time-step results, to set against a run folder."
 )
-@options("children", "seed", "evidence", "set", "workers", "out")
+@options("children", "seed", *WORLD, "workers", "out")
 def compare(
     source: Path, steps: str | None, theirs: Path | None, out: Path | None, workers: Count, **settings: Any
 ) -> None:
@@ -64,13 +58,13 @@ def compare(
 
     if theirs and (steps or any(settings.values())):
         raise InputError(
-            "--with compares finished results, so it takes no --steps, --children, --seed, --evidence or --set."
+            "--with compares finished results, so it takes no --steps, --children, --set or other option of a run."
         )
     if theirs:
         return answer(lambda _: question.compare_with(read_folder(source), theirs), "compare", out, workers)
     if source.is_dir():
         raise InputError(f"{source} is a folder. Add --with DIR for your own results, or name a scenario file.")
-    sizes = _listed("--steps", steps or "0.5,1,4,28", 0.01, 366)
+    sizes = listed("--steps", steps or "0.5,1,4,28", 0.01, 366)
     return answer(partial(question.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
 
 
@@ -85,7 +79,7 @@ def compare(
 @click.option(
     "--target", metavar="MEASURE=X", help="Find the cheapest package that gets there, as in sam_prevalence=0.01."
 )
-@options("children", "draws", "seed", "evidence", "set", "workers", "scheduler", "out")
+@options("children", "draws", "seed", *WORLD, "workers", "scheduler", "out")
 def combinations(
     file: Path,
     levels: str | None,
@@ -100,11 +94,8 @@ def combinations(
     from amsim.inputs.scenarios import fields
     from amsim.questions import combinations as question
 
-    aims: dict[str, Any] = {"levels": _listed("--levels", levels, 0, 1) if levels else ()}
-    if budget is not None:
-        aims["budget"] = read_option(
-            "--budget", budget, fields.whole(0, 10**15) if "," in budget else fields.number(0, 1e15)
-        )
+    aims: dict[str, Any] = {"levels": listed("--levels", levels, 0, 1) if levels else ()}
+    aims["budget"] = read_budget(budget)
     if target is not None:
         measure = read_option("--target", target.partition("=")[0], fields.choice(*question.TARGETS))
         most = 1 if measure in question.SHARE_TARGETS else 1000
@@ -118,7 +109,7 @@ def combinations(
 @click.command(short_help="Find the inputs that move the answer most.")
 @click.argument("file", type=PATH)
 @click.option("--vary", metavar="KEY=A,B,...", multiple=True, help="Try only these values of any key. Repeatable.")
-@options("children", "seed", "evidence", "set", "workers", "scheduler", "out")
+@options("children", "seed", *WORLD, "workers", "scheduler", "out")
 def sensitivity(
     file: Path,
     vary: tuple[str, ...],
@@ -138,10 +129,12 @@ def sensitivity(
     for key, equals, values in (each.partition("=") for each in vary):
         if not equals or not values:
             raise InputError(f"--vary {key}: write KEY=A,B, such as parameters.sam_treatment.unit_cost=30,50,70.")
-        own = {name: value for name, value in run.items() if key != f"run.{name}"}
-        varied[key] = {value: load_file(file, (*assignments, f"{key}={value}"), **own) for value in values.split(",")}
+        own = {name: value for name, value in run.items() if key not in (name, f"run.{name}")}
+        varied[key] = {
+            value: load_file(file, assignments=(*assignments, f"{key}={value}"), **own) for value in values.split(",")
+        }
     answer(
-        partial(question.sensitivity, load_file(file, assignments, **run), varied),
+        partial(question.sensitivity, load_file(file, assignments=assignments, **run), varied),
         "sensitivity",
         out,
         workers,
@@ -152,7 +145,7 @@ def sensitivity(
 @click.command(short_help="Find the places and stock that clinics need.")
 @click.argument("file", type=PATH)
 @click.option("--target", required=True, metavar="SHARE", help="The share of MAM and SAM episodes to enrol, as in 0.7.")
-@options("children", "seed", "evidence", "set", "workers", "scheduler", "out")
+@options("children", "seed", *WORLD, "workers", "scheduler", "out")
 def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
     """Find the places and stock that the clinics of FILE need for a target coverage."""
     from amsim.inputs.scenarios import fields
@@ -166,7 +159,7 @@ def capacity(file: Path, target: str, out: Path | None, workers: Count, schedule
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="FILE.csv", help="A new .csv or .parquet file.")
 @click.option("--first", metavar="N", help="Only the first N of the run's children.")
-@options("children", "seed", "evidence", "set")
+@options("children", "seed", *WORLD)
 def lives(file: Path, out: Path, first: Any, **settings: Any) -> None:
     """Write the whole lives of the children of a scenario FILE, from birth, for your own survival analyses."""
     scenario = load_file(file, **settings)
@@ -177,7 +170,7 @@ def lives(file: Path, out: Path, first: Any, **settings: Any) -> None:
 
 @click.command(short_help="Set amsim beside published trials and cohorts.")
 @click.argument("file", type=PATH, required=False)
-@options("children", "seed", "evidence", "set", "out")
+@options("children", "seed", *WORLD, "out")
 def scorecard(file: Path | None, out: Path | None, **settings: Any) -> None:
     """Repeat published studies on the simulated children of FILE's baseline, by default Ethiopia's."""
     from amsim.questions import scorecard as question

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import PATH, computing, load_files, options
+from amsim.cli.shared import PATH, WORLD, computing, load_files, options
 from amsim.errors import InputError
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
-@options("children", "draws", "seed", "engine", "evidence", "set", "workers", "scheduler", "out")
+@options("children", "draws", "seed", "engine", *WORLD, "workers", "scheduler", "out")
 @click.option("--resume", is_flag=True, help="Finish the run in --out, or extend it to more draws.")
 def run(
     files: tuple[Path, ...], workers: int | None, scheduler: str | None, out: Path | None, resume: bool, **settings: Any
@@ -38,7 +38,7 @@ def run(
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
-@options("children", "draws", "seed", "engine", "evidence", "set")
+@options("children", "draws", "seed", "engine", *WORLD)
 def check(files: tuple[Path, ...], **settings: Any) -> None:
     """Read and calibrate scenario FILES, and run nothing."""
     scenarios = load_files(files, **settings)

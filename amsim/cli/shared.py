@@ -33,6 +33,10 @@ _OPTIONS = {
         metavar="NAME",
         help="study_2022, the inputs of IHME's study; or current, from trials and cohorts.",
     ),
+    "country": click.option(
+        "--country", metavar="NAME", help="One of 124, by its name or ISO code, with its own figures."
+    ),
+    "region": click.option("--region", metavar="NAME", help="A region of Ethiopia, Nigeria or Pakistan."),
     "set": click.option(
         "--set",
         "assignments",
@@ -48,6 +52,10 @@ _OPTIONS = {
 }
 
 
+# Those that say which world to simulate.
+WORLD = ("country", "region", "evidence", "set")
+
+
 def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         for name in reversed(names):
@@ -57,21 +65,28 @@ def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     return decorate
 
 
-def load_files(
-    files: Sequence[Path], assignments: Sequence[str] = (), evidence: str | None = None, **run: Any
-) -> list[Scenario]:
+def overrides_of(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A command's options as keys of a scenario, and apart from them as keys of its [run]."""
     from amsim.inputs.scenarios.layers import parse_override
+
+    run = dict(settings)
+    overrides = dict(map(parse_override, run.pop("assignments", ())))
+    named = {key: run.pop(key, None) for key in ("country", "region", "evidence")}
+    return overrides | {key: value for key, value in named.items() if value is not None}, run
+
+
+def load_files(files: Sequence[Path], **settings: Any) -> list[Scenario]:
     from amsim.inputs.scenarios.loading import load
 
     # Windows leaves patterns such as alt*.toml to the program.
     patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
     paths = [path for pattern in patterns for path in sorted(glob.glob(pattern)) or [pattern]]  # noqa: PTH207
-    overrides = dict(map(parse_override, assignments)) | ({"evidence": evidence} if evidence else {})
+    overrides, run = overrides_of(settings)
     return [load(path, overrides, **run) for path in dict.fromkeys(paths or (None,))]
 
 
-def load_file(file: Path | None, assignments: Sequence[str] = (), **run: Any) -> Scenario:
-    first, *others = load_files([file] if file else [], assignments, **run)
+def load_file(file: Path | None, **settings: Any) -> Scenario:
+    first, *others = load_files([file] if file else [], **settings)
     if others:
         raise InputError(f"{file} names several files, and this command takes one.")
     return first
@@ -82,6 +97,18 @@ def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
         return reader(text)
     except ValueError as error:
         raise InputError(f"{name} {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
+
+
+def listed(name: str, text: str, low: float, high: float) -> list[float]:
+    from amsim.inputs.scenarios import fields
+
+    return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
+
+
+def read_budget(text: str | None) -> float | None:
+    from amsim.inputs.scenarios import fields
+
+    return None if text is None else read_option("--budget", text, fields.dollars)
 
 
 @contextmanager
@@ -99,6 +126,8 @@ def computing(workers: int | None, scheduler: str | None) -> Iterator[ExecutionO
         if sys.stderr.isatty():
             bar.update(task, completed=done, total=total)
             bar.start()
+            if done == total:
+                bar.stop()
         elif shown != (fifths := [5 * done // total]):
             shown[:] = fifths
             click.echo(f"Simulating [{'#' * 4 * fifths[0]:.<20}] {done / total:.0%}", err=True)
@@ -119,26 +148,26 @@ def answer(
 ) -> None:
     """Ask a question, print its answer, and keep its tables, pictures and page in a new folder."""
     from amsim.files import claimed
-    from amsim.report.terminal import as_text
     from amsim.study.folder import new_folder_name
 
     with claimed(out) if out else nullcontext():
         with computing(workers, scheduler) as execution:
             found = ask(execution)
-        click.echo(as_text(found.sections))
-        _save(found, folder := out or new_folder_name(name))
-    click.echo(f"\nSaved in {folder}. Open report.html there.")
+        show_and_save(found, out or new_folder_name(name))
 
 
-def _save(found: Answer, folder: Path) -> None:
+def show_and_save(found: Answer, folder: Path) -> None:
     from amsim.files import write_text, writing
     from amsim.report.page import page
     from amsim.report.style import rendered
+    from amsim.report.terminal import as_text
     from amsim.study.folder import write_table
 
+    click.echo(as_text(found.sections))
     for title, table in found.tables.items():
         write_table(folder / f"{title}.csv", table)
     for title, draw in (pair for section in found.sections for pair in section.figures.items()):
         with writing(folder / f"{title}.png") as path:
             path.write_bytes(rendered(draw(), "png"))
     write_text(folder / "report.html", page(found.title, found.sections))
+    click.echo(f"\nSaved in {folder}. Open report.html there.")

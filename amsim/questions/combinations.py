@@ -1,7 +1,7 @@
 """Which combination is worth buying, in what order, for a budget or toward a target?"""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise, product
+from itertools import pairwise
 
 import attrs
 import pandas as pd
@@ -9,12 +9,11 @@ import pandas as pd
 from amsim.analysis import economics, optimisation
 from amsim.analysis.optimisation import Point, Scores
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
-from amsim.errors import InputError
-from amsim.inputs import limits
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import words_for
-from amsim.questions.packages import Packages
+from amsim.questions.packages import Packages, grid_of
+from amsim.questions.preparation import fastest, prepared
 from amsim.report.content import Answer, Section
 from amsim.report.headline import GLOSSARY
 from amsim.report.numbers import MISSING, in_words, plain
@@ -39,14 +38,9 @@ def combinations(
     budget: float | None = None,
     target: tuple[str, float] | None = None,
 ) -> Answer:
-    offer = Packages(scenario, levels, execution)
-    count = len(offer.fractions) ** len(offer.groups)
-    if count > limits.COMBINATIONS:
-        raise InputError(
-            f"{scenario.file}: {count:,} combinations are over the limit of {limits.COMBINATIONS:,}. "
-            "Use fewer levels or groups."
-        )
-    offer.simulate(list(product(offer.fractions, repeat=len(offer.groups))))
+    grid_of(scenario, len(set(levels)) or 1)  # so that a bad one is refused before any work
+    offer = Packages(*prepared(fastest(scenario)), execution, levels)
+    offer.simulate(offer.grid)
     outcomes, terms = offer.outcomes(), attrs.asdict(scenario.economics)
     tables = economics.economic_tables(offer.draws, **terms) | {"shares": _shares(offer, outcomes)}
     sections = [_order(offer, outcomes, tables, terms), _shares_section(tables["shares"], terms)]

@@ -1,4 +1,4 @@
-"""`amsim import`: a scenario made from published data."""
+"""`amsim import`: a scenario made from published data or a survey of children."""
 
 import json
 import tempfile
@@ -10,14 +10,20 @@ import pandas as pd
 from amsim.errors import InputError
 from amsim.files import claimed, write_text
 from amsim.inputs import life_table
+from amsim.inputs.anthropometry.children import sheet_of_children
+from amsim.inputs.countries.names import either_of, known_country
 from amsim.inputs.formats import gbd, jme
 from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.files import default_pack, with_tables
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.loading import load
+from amsim.inputs.scenarios.writing import as_toml
 from amsim.inputs.tables.schema import TABLE_NAMES
-from amsim.inputs.tables.sheets import read_sheets
+from amsim.inputs.tables.sheets import Sheet, read_sheets
 from amsim.inputs.text import key_of
+from amsim.questions.import_survey import survey_of
+from amsim.report.terminal import as_text
+from amsim.study.folder import write_table
 
 _WHAT_TO_TRY = """
 # To ask what more treatment would do, remove the # from these lines.
@@ -31,24 +37,57 @@ _TODAY = """
 """
 
 
-def import_files(paths: Sequence[Path], location: str, year: int | None, out: Path | None) -> list[str]:
+def import_files(
+    paths: Sequence[Path], location: str | None, year: int | None, out: Path | None, **of_children: str | None
+) -> list[str]:
+    """`of_children` holds the options of a child-level survey: `definition`, `by` and `country`."""
     notes: list[str] = []
     sheets = [sheet for path in paths for sheet in read_sheets(path, notes)]
-    out = out or Path(key_of(location) or "imported")
-    if (sheet := jme.survey_sheet(sheets)) is not None:
-        files, said = _from_survey(jme.read_survey(sheet, location, year))
-    elif parts := [sheet for sheet in sheets if gbd.is_download(sheet)]:
-        files, said = _from_download(gbd.read_download(parts, location), parts[0].source, year)
-    else:
+    out = out or Path(key_of(location or paths[0].stem) or "imported")
+    tables: dict[str, pd.DataFrame] = {}
+    published, parts = jme.survey_sheet(sheets), [sheet for sheet in sheets if gbd.is_download(sheet)]
+    if not published and not parts and (sheet := sheet_of_children(sheets)):
+        files, tables, said = _from_children(sheet, location, **of_children)
+    elif not published and not parts:
         raise InputError(
-            f"{paths[0]} is neither the Joint Malnutrition Estimates' surveys nor a GBD Results Tool download. "
+            f"{paths[0]} is neither the Joint Malnutrition Estimates' surveys, nor a GBD Results Tool download, nor a "
+            "survey with a row for each child and columns for age, sex, weight, height or muac. "
             "Other tables, IHME's draw files among them, need no import: name them under [tables] in a scenario."
         )
+    elif given := [name for name, value in of_children.items() if value]:
+        raise InputError(f"--{given[0]} is for a survey with a row for each child. For {paths[0]}, give --location.")
+    elif not location:
+        raise InputError(f"{paths[0]} holds published figures by place. Choose one with --location NAME.")
+    elif published:
+        files, said = _from_survey(jme.read_survey(published, location, year))
+    else:
+        files, said = _from_download(gbd.read_download(parts, location), parts[0].source, year)
+    if not tables and (remedy := either_of(location or "")):
+        said.append(f"Take care: '{location}' is the file's own name for one of two countries. To be sure: {remedy}")
     _try_out(files, paths[0])
     with claimed(out, "Name another folder with --out."):
         for name, text in files.items():
             write_text(out / name, text)
-    return [*notes, *said, f'Next: amsim "{out / "scenario.toml"}"']
+        for name, table in tables.items():
+            write_table(out / f"{name}.csv", table)
+    command = (
+        f'places "{out / "scenario.toml"}" "{out / "places.csv"}"'
+        if "places" in tables
+        else f'"{out / "scenario.toml"}"'
+    )
+    return [*notes, *said, f"Next: amsim {command}"]
+
+
+def _from_children(
+    sheet: Sheet, place: str | None, definition: str | None = None, by: str | None = None, country: str | None = None
+) -> tuple[dict[str, str], dict[str, pd.DataFrame], list[str]]:
+    survey, found = survey_of(sheet, definition, by)
+    keys = {"format": 1, **({"country": country} if country else {}), "survey": {"place": place or sheet.name} | survey}
+    size = "# children_under_five = 50_000  # or births a year. Without either, totals are the whole country's\n"
+    if not country:
+        size += '\n# For your country\'s mortality and coverage, add country = "NAME" at the top.\n'
+    text = f"# From a survey of children.\n{as_toml(keys)}{size}{_WHAT_TO_TRY}"
+    return {"scenario.toml": text}, found.tables, [as_text(found.sections), ""]
 
 
 def _try_out(files: Mapping[str, str], source: Path) -> Pack:
@@ -70,6 +109,11 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)  # which is also a TOML string
 
 
+def _country_hint(location: str) -> list[str]:
+    country = known_country(location)
+    return [f"# country = {_quoted(country.name)}  # for its own mortality, coverage and thresholds"] if country else []
+
+
 def _births(pack: Pack, under_fives: float, year: int) -> int:
     """The yearly births that would keep up a population of this size."""
     values = central(pack)
@@ -89,6 +133,7 @@ def _from_survey(survey: jme.PublishedSurvey) -> tuple[dict[str, str], list[str]
     lines = [
         f"# {title}, from the UNICEF/WHO/World Bank Joint Malnutrition Estimates.",
         "format = 1",
+        *_country_hint(survey.location),
         "",
         "[survey]",
         f"place = {_quoted(survey.location)}",

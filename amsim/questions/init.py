@@ -1,5 +1,6 @@
-"""`amsim init`: commented example scenarios, with a copy of the pack to edit."""
+"""`amsim init`: commented example scenarios, for a country or with a copy of the pack to edit."""
 
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -8,19 +9,31 @@ from amsim.files import claimed, write_text
 from amsim.inputs.packs.files import BUNDLED, DEFAULT_PACK, PARTS
 from amsim.report.workbook import write_workbook
 
+_STARTER = BUNDLED / "starter"
 
-def init(folder: Path, excel: bool) -> list[str]:
-    pack, data = BUNDLED / DEFAULT_PACK, "data.xlsx" if excel else "data"
+
+def init(folder: Path, excel: bool, country: str | None) -> list[str]:
+    """A country's files have no copy of the pack unless it is asked for, since its figures are another country's."""
+    pack, data, year = BUNDLED / DEFAULT_PACK, "data.xlsx" if excel else "data", date.today().year + 1
+    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(_STARTER.glob("*.toml"))}
+    for_a_country = texts.pop("country.toml")
+    if country:
+        blanks = {
+            "country": country,
+            "data": 'data = "data"\n' * excel,
+            "first": year,
+            "full": year + 3,
+            "last": year + 4,
+        }
+        texts["baseline.toml"] = for_a_country.format(**blanks)
     with claimed(folder):
-        for path in sorted((BUNDLED / "starter").glob("*.toml")):
-            write_text(
-                folder / path.name, path.read_text(encoding="utf-8").replace('data = "data"', f'data = "{data}"')
-            )
+        for name, text in texts.items():
+            write_text(folder / name, text.replace('data = "data"', f'data = "{data}"'))
         if excel:
             write_workbook(folder / data, {name: pd.read_csv(pack / f"{name}.csv") for name in PARTS})
-        for path in (pack / "README.md",) if excel else sorted(pack.glob("*.*")):
-            write_text(folder / ("SOURCES.md" if excel else f"data/{path.name}"), path.read_text(encoding="utf-8"))
-    return [
-        f"Wrote example scenarios and an editable copy of the data ({data}) to {folder}.",
-        f'Next: amsim "{folder / "alt1.toml"}"',
-    ]
+            write_text(folder / "SOURCES.md", (pack / "README.md").read_text(encoding="utf-8"))
+        elif not country:
+            for path in sorted(pack.glob("*.*")):
+                write_text(folder / data / path.name, path.read_text(encoding="utf-8"))
+    written = f"for {country}, {year}-{year + 4}," if country else f"and an editable copy of the data ({data})"
+    return [f"Wrote example scenarios {written} to {folder}.", f'Next: amsim "{folder / "alt1.toml"}"']

@@ -1,6 +1,7 @@
 """Packages of a file's interventions, and what each gives when simulated."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import attrs
 import pandas as pd
@@ -9,9 +10,10 @@ from attrs import evolve
 from amsim.analysis.economics import outcomes
 from amsim.analysis.optimisation import Point
 from amsim.analysis.summary import ALL_YEARS, last_year, summarise
+from amsim.calibration.world import World
 from amsim.errors import InputError
+from amsim.inputs import limits
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario
-from amsim.questions.preparation import fastest, prepared
 from amsim.report.headline import programme_words
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
@@ -19,29 +21,46 @@ from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 _AT_ONCE = 64
 
 
+def groups_of(scenario: Scenario) -> dict[str, list[str]]:
+    """What is bought together. A programme that neither the pack nor the scenario groups is a group of its own."""
+    if not scenario.interventions:
+        raise InputError(f"{scenario.file} has no interventions to combine. Try a file such as scenarios/alt5.toml.")
+    group_of = scenario.pack.titles | {name: it.group for name, it in scenario.pack.programmes.items() if it.group}
+    group_of |= {name: group for group, members in scenario.groups.items() for name in members}
+    groups: dict[str, list[str]] = {}
+    for name in scenario.interventions:
+        groups.setdefault(group_of[name], []).append(name)
+    return groups
+
+
+def grid_of(scenario: Scenario, steps: int) -> list[Point]:
+    """Every combination, the baseline first."""
+    groups = len(groups_of(scenario))
+    if (count := (steps + 1) ** groups) > limits.COMBINATIONS:
+        raise InputError(
+            f"{scenario.file}: {count:,} combinations are over the limit of {limits.COMBINATIONS:,}. "
+            "Use fewer levels or groups."
+        )
+    return list(product([step / steps for step in range(steps + 1)], repeat=groups))
+
+
 class Packages:
     """With `levels`, a point's fraction picks one of those coverages, in order; 1 is the highest."""
 
-    def __init__(self, scenario: Scenario, levels: Sequence[float], execution: ExecutionOptions) -> None:
-        if not scenario.interventions:
-            raise InputError(
-                f"{scenario.file} has no interventions to combine. Try a file such as scenarios/alt5.toml."
-            )
-        (self.baseline, self.scenario), self.world = prepared(fastest(scenario))
-        self.execution, self.levels = execution, sorted(set(levels))
-        # A programme that neither the pack nor the scenario groups is a group of its own.
-        group_of = scenario.pack.titles | {name: it.group for name, it in scenario.pack.programmes.items() if it.group}
-        group_of |= {name: group for group, members in scenario.groups.items() for name in members}
-        self.groups: dict[str, list[str]] = {}
-        for name in scenario.interventions:
-            self.groups.setdefault(group_of[name], []).append(name)
+    def __init__(
+        self,
+        compared: Sequence[Scenario],
+        world: World,
+        execution: ExecutionOptions,
+        levels: Sequence[float],
+        steps: int = 1,
+    ) -> None:
+        """`compared` is a baseline and a scenario. Without levels, each group has `steps` from today to its target."""
+        (self.baseline, self.scenario), self.world = compared, world
+        self.execution, self.levels, self.groups = execution, sorted(set(levels)), groups_of(self.scenario)
+        self.grid = grid_of(self.scenario, len(self.levels) or steps)
         self.names: dict[Point, str] = {}
         self.summary, self.draws = pd.DataFrame(), pd.DataFrame()
-
-    @property
-    def fractions(self) -> list[float]:
-        steps = len(self.levels) or 1
-        return [step / steps for step in range(steps + 1)]
 
     def interventions(self, point: Point) -> dict[str, Intervention]:
         chosen = {
@@ -50,7 +69,7 @@ class Packages:
         return {name: self._part_of(name, fraction) for name, fraction in chosen.items() if fraction}
 
     def _part_of(self, name: str, fraction: float) -> Intervention:
-        whole, parameters = self.scenario.interventions[name], self.scenario.pack.parameters
+        whole, parameters = self.scenario.interventions[name], self.world.values.pack.parameters
         if self.levels:
             level = self.levels[round(fraction * len(self.levels)) - 1]
             return evolve(whole, coverage=level if level > parameters[f"{name}.coverage"].value else None)
@@ -60,6 +79,16 @@ class Packages:
                 today = parameters[f"{name}.{figure}"].value
                 partial[figure] = round(today + fraction * (target - today), 3)
         return evolve(whole, **partial)
+
+    def coverages(self, point: Point) -> list[float]:
+        """Each group's: the least that any of its programmes then has."""
+        own, today = self.interventions(point), self.world.values.pack.parameters
+
+        def coverage(name: str) -> float:
+            target = own.get(name, Intervention()).coverage
+            return today[f"{name}.coverage"].value if target is None else target
+
+        return [min(map(coverage, members)) for members in self.groups.values()]
 
     def name(self, point: Point) -> str:
         def part(group: str, fraction: float) -> str:
