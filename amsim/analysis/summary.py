@@ -144,6 +144,12 @@ def summarise(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.DataF
     return tables
 
 
+def overall(names: Sequence[str], by_draw: Array, by_batch: Array, shares: Array, with_draws: bool) -> pd.DataFrame:
+    """A summary of all years together. The totals are by draw or by batch, then by scenario and total."""
+    drawn, left_out = (measures(totals[:, :, None]) for totals in (by_draw, leaving_each_out(by_batch, shares)))
+    return long_table({"scenario": names, "measure": list(drawn)}, _estimates(drawn, left_out, with_draws))
+
+
 def pick(summary: pd.DataFrame, measure: str, year: str = ALL_YEARS) -> pd.DataFrame:
     """One measure in one year, by scenario."""
     return summary[(summary.measure == measure) & (summary.year == year)].set_index("scenario")

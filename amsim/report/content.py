@@ -7,10 +7,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 if TYPE_CHECKING:  # Matplotlib takes half a second to import, and the terminal does not need it
     from matplotlib.figure import Figure
+
+_MOST_ROWS = 40
 
 
 @frozen(eq=False)
@@ -41,3 +43,11 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
         and sum(bool(re.match(r"[-+]?\d\S*( \S+)?($|\n)|-$", cell)) for cell in table.iloc[:, place]) > len(table) / 2
         for place in range(table.shape[1])
     ]
+
+
+def abridged(section: Section, table: pd.DataFrame, title: str) -> Section:
+    """With this table or, if it is long, its first rows and the whole on request."""
+    if len(table) <= _MOST_ROWS:
+        return evolve(section, tables=[table])
+    note = f"These are the first {_MOST_ROWS} of {len(table):,} rows. report.html has them all."
+    return evolve(section, tables=[table.head(_MOST_ROWS)], folded={title: table}, notes=[note, *section.notes])

@@ -14,6 +14,16 @@ from amsim.study.pieces import DrawFacts, Outcome, Tally
 _FOLD_EVERY = 20  # pieces; folding them into their sum keeps the folder small
 
 
+def read_arrays(path: Path) -> dict[str, Any] | None:
+    try:
+        with np.load(path) as stored:
+            return dict(stored)
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path} is damaged. Delete it and resume, and its work will be done again.") from error
+
+
 class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self.folder = folder / "progress"
@@ -21,25 +31,16 @@ class Checkpoint:
     def _piece(self, index: int) -> Path:
         return self.folder / f"piece-{index:06}.npz"
 
-    def _read(self, path: Path) -> dict[str, Any] | None:
-        try:
-            with np.load(path) as stored:
-                return dict(stored)
-        except FileNotFoundError:
-            return None
-        except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"{path} is damaged. Delete it and resume, and its work will be done again.") from error
-
     def _lot(self, first: int) -> Path:
         return self.folder / f"draws-{first:06}.npz"
 
     def tally(self) -> Tally:
-        stored = self._read(self.folder / "sum.npz")
+        stored = read_arrays(self.folder / "sum.npz")
         if stored is None:
             return Tally()
         tally = Tally(int(stored["pieces"]), stored["totals"], stored["shares"], stored["counts"])
         for first in range(0, tally.pieces, _FOLD_EVERY):
-            if (lot := self._read(self._lot(first))) is None:
+            if (lot := read_arrays(self._lot(first))) is None:
                 return Tally()
             # A crash between the two writes of `fold` leaves a lot that is ahead of the sum.
             tally.by_draw.extend(lot["by_draw"][: tally.pieces - first])
@@ -47,7 +48,7 @@ class Checkpoint:
         return tally
 
     def outcome(self, index: int) -> Outcome | None:
-        stored = self._read(self._piece(index))
+        stored = read_arrays(self._piece(index))
         return Outcome(facts=DrawFacts.from_numbers(stored.pop("facts")), **stored) if stored else None
 
     def keep(self, index: int, outcome: Outcome) -> None:
@@ -67,7 +68,7 @@ class Checkpoint:
 
     def stored_facts(self) -> list[DrawFacts]:
         """Of everything kept."""
-        loose = [self._read(path) for path in sorted(self.folder.glob("piece-*.npz"))]
+        loose = [read_arrays(path) for path in sorted(self.folder.glob("piece-*.npz"))]
         return [*self.tally().facts, *(DrawFacts.from_numbers(piece["facts"]) for piece in loose if piece)]
 
     def tidy(self) -> None:

@@ -4,6 +4,7 @@ The pieces do not depend on the number of workers, and are added in order, so ne
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -78,11 +79,16 @@ def pieces_of(
     return [Piece(tuple(scenarios), 0, part, central, counts, baseline_batches) for part in lots]
 
 
-def run_piece(piece: Piece) -> Outcome:
-    if piece.digest != model_digest():
+def working(digest: str) -> AbstractContextManager[object]:
+    """Around any piece of work, with the `model_digest` of the process that sent it."""
+    if digest != model_digest():
         raise RunError("A worker has another version of amsim than this process. Install the same one everywhere.")
     # Threads gain nothing on matrices this small, and would fight the other workers.
-    with _threads().limit(limits=1):
+    return _threads().limit(limits=1)
+
+
+def run_piece(piece: Piece) -> Outcome:
+    with working(piece.digest):
         return _simulate(
             piece, world_of_draw(piece.scenarios, piece.draw, piece.central) if piece.draw else piece.central
         )

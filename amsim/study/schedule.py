@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import TypeVar
 
 import numpy as np
 from attrs import frozen
@@ -16,6 +17,8 @@ from amsim.study.checkpoint import Checkpoint
 from amsim.study.executors import MOST_WORKERS, Pool, available_cores, open_pool
 from amsim.study.pieces import Outcome, Piece, Tally, run_piece
 
+Work = TypeVar("Work")
+Done = TypeVar("Done")
 # Rough seconds for a child of one scenario, used only to tell whether starting workers would pay.
 _SECONDS = {"simpy": 6e-5, "compiled": 3e-6, "timestep": 4e-5}
 _WORTH_WORKERS_SECONDS = 3
@@ -67,7 +70,7 @@ def tally_jobs(
     report = execution.progress or (lambda done, total: None)
     with open_pool(_workers_for(pieces, execution), execution.scheduler) as pool:
         report(total - len(todo), total)
-        for place, outcome in enumerate(_in_order(pool, pieces, stored, store)):
+        for place, outcome in enumerate(in_order(pool, run_piece, pieces.__getitem__, len(pieces), stored, store)):
             job = todo[place][0]
             tallies[job].add(outcome)
             if checkpoint and job == 0:
@@ -76,24 +79,29 @@ def tally_jobs(
     return tallies
 
 
-def _in_order(
-    pool: Pool, pieces: Sequence[Piece], stored: Callable[[int], Outcome | None], store: Callable[[int, Outcome], None]
-) -> Iterator[Outcome]:
+def in_order(
+    pool: Pool,
+    do: Callable[[Work], Done],
+    piece: Callable[[int], Work],
+    count: int,
+    stored: Callable[[int], Done | None],
+    store: Callable[[int, Done], None],
+) -> Iterator[Done]:
     """Only a few pieces are ever ahead of the next one due, which keeps memory level."""
-    running: dict[Future[Outcome], int] = {}
-    ready: dict[int, Outcome] = {}
+    running: dict[Future[Done], int] = {}
+    ready: dict[int, Done] = {}
     submitted, ahead, checked = 0, 1, -np.inf
-    for due in range(len(pieces)):
+    for due in range(count):
         while due not in ready:
             if time.monotonic() - checked > 1:
                 ahead, checked = 3 * pool.size() + 1, time.monotonic()
             try:
-                for place in range(submitted, min(due + ahead, len(pieces))):
+                for place in range(submitted, min(due + ahead, count)):
                     submitted += 1
                     if (outcome := stored(place)) is not None:
                         ready[place] = outcome
                     else:
-                        running[pool.executor.submit(run_piece, pieces[place])] = place
+                        running[pool.executor.submit(do, piece(place))] = place
                 for future in wait(running, timeout=0 if due in ready else 0.5, return_when=FIRST_COMPLETED).done:
                     place = running.pop(future)
                     ready[place] = future.result()
