@@ -36,6 +36,7 @@ notebooks: .venv/installed-for-tests
 bench: .venv-peers/installed
 	$(PEERS) benchmarks/speed.py
 	$(PEERS) benchmarks/against_release.py
+	$(PEERS) benchmarks/districts.py
 
 cross-check: .venv-peers/installed
 	$(PEERS) benchmarks/vivarium_check.py

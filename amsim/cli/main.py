@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from amsim.cli import data, questions, runs
+from amsim.cli import data, places, questions, runs
 from amsim.errors import InputError, RunError, suggest
 from amsim.version import VERSION
 
@@ -20,6 +20,7 @@ _COMMANDS = (
     *(runs.run, runs.check, runs.validate, runs.report),
     *(questions.combinations, questions.sensitivity, questions.capacity, questions.trace, questions.compare),
     *(questions.lives, questions.scorecard),
+    places.places,
     *(data.init, data.import_files),
 )
 

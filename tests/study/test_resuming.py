@@ -213,6 +213,19 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result(unbroken):
 
 
 @pytest.mark.slow
+def test_places_on_a_dask_cluster_give_what_they_give_here(cli):
+    Path("places.csv").write_text("place,wasting_prevalence,births\nNorth,0.15,9000\nSouth,0.05,4000\n")
+    job = ["places", SCENARIOS / "alt1.toml", "places.csv", "--children", "2000", "--draws", "2"]
+    with cluster() as (address, *_):
+        assert (
+            cli(*job, "--scheduler", address, "--out", "there")[0]
+            == cli(*job, "--workers", "1", "--out", "here")[0]
+            == 0
+        )
+    assert Path("there/places.csv").read_text() == Path("here/places.csv").read_text()
+
+
+@pytest.mark.slow
 def test_a_scheduler_lost_mid_run_is_a_clear_error():
     with cluster() as (address, scheduler, _), started("amsim", *JOB, "--scheduler", address) as process:
         part_way()

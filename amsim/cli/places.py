@@ -1,0 +1,55 @@
+"""The command for many places at once."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from amsim.cli.shared import PATH, WORLD, computing, listed, options, overrides_of, read_budget, show_and_save
+from amsim.errors import InputError, RunError
+
+
+@click.command(short_help="Rank regions or districts, and share out a budget.")
+@click.argument("file", type=PATH)
+@click.argument("table", type=PATH, required=False)
+@click.option("--budget", metavar="USD", help="Share this much more than baseline, over the whole run.")
+@click.option("--levels", metavar="A,B,...", help="Coverages to try for a budget, as in 0.5,0.9.")
+@click.option("--map", "map_file", type=PATH, metavar="F.geojson", help="The places' outlines. Ethiopia's are bundled.")
+@options("children", "draws", "seed", "engine", *WORLD, "workers", "scheduler", "out")
+@click.option("--resume", is_flag=True, help="Go on with the job in --out. Finished places are not run again.")
+def places(
+    file: Path,
+    table: Path | None,
+    budget: str | None,
+    levels: str | None,
+    map_file: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    resume: bool,
+    **settings: Any,
+) -> None:
+    """Run a scenario FILE for each region of its country, or for each row of TABLE.
+
+    TABLE is a CSV or xlsx file with a column `place`, and any of the keys of [survey].
+    """
+    from amsim.files import claimed
+    from amsim.inputs.scenarios.loading import draft_of
+    from amsim.questions.places import answer, plan, work
+    from amsim.questions.run import HOW_TO_RESUME, NEW_OR_RESUME, require_folder_to_resume
+    from amsim.study.folder import new_folder_name
+
+    require_folder_to_resume(resume, out)
+    if levels and budget is None:
+        raise InputError("--levels are for sharing out a budget. Add --budget USD.")
+    draft, coverages = draft_of(file, *overrides_of(settings)), listed("--levels", levels, 0, 1) if levels else ()
+    with computing(workers, scheduler) as execution:
+        job = plan.planned(draft, table, map_file, read_budget(budget), coverages, keep_engine=bool(settings["engine"]))
+        folder = out or new_folder_name("places")
+        with claimed(folder, NEW_OR_RESUME, may_hold=work.RECORD if resume else None):
+            try:
+                found = answer.places(job, execution, folder)
+            except (KeyboardInterrupt, RunError) as stop:
+                stop.add_note(HOW_TO_RESUME.format(folder))
+                raise
+            show_and_save(found, folder)

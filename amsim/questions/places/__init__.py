@@ -1,0 +1,1 @@
+"""`amsim places`: one scenario in many places, and where a budget does most."""

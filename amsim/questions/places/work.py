@@ -1,0 +1,125 @@
+"""Simulating the places. Each is a piece of work, kept on disk once it is done."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from amsim.analysis.summary import pick
+from amsim.calibration.world import implausible_rates, world_of_draw
+from amsim.errors import InputError
+from amsim.files import write_text, writing
+from amsim.inputs.scenarios.loading import load
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.labels import Array
+from amsim.questions.certainty import replacement_warning
+from amsim.questions.packages import Packages
+from amsim.questions.places.plan import Plan
+from amsim.questions.preparation import on_one_calendar
+from amsim.study.checkpoint import Checkpoint, read_arrays
+from amsim.study.executors import available_cores, open_pool
+from amsim.study.manifest import opening_manifest, require_unchanged
+from amsim.study.pieces import model_digest, pieces_of, working
+from amsim.study.schedule import ExecutionOptions, compile_first, in_order, tally_jobs
+
+RECORD = "places.json"
+PACKAGE_MEASURES = ("extra_cost", "dalys_averted", "deaths_averted", "sam_cases_averted")
+_HERE = ExecutionOptions(workers=1)
+
+
+@frozen(eq=False)
+class _Piece:
+    scenario: Scenario
+    levels: tuple[float, ...]
+    steps: int
+    digest: str
+
+
+@frozen(eq=False)
+class Simulated:
+    """One place, over all the run's years."""
+
+    by_draw: Array  # by draw, scenario and total
+    by_batch: Array  # likewise by batch, as the mean of the draws
+    shares: Array  # each batch's share of the lives
+    packages: Array  # by package, then each of PACKAGE_MEASURES
+    package_names: Array
+    coverages: Array  # by package and group
+    warnings: Array
+
+
+def _simulate(piece: _Piece) -> Simulated | InputError:
+    """A place that cannot be calibrated does not stop the others."""
+    with working(piece.digest):
+        try:
+            compared = on_one_calendar(piece.scenario)
+            world = world_of_draw(compared, 0)
+            (tally,) = tally_jobs([pieces_of(compared, world, counts=False, parts=1)], _HERE)
+            offer = Packages(compared, world, _HERE, piece.levels, piece.steps) if piece.steps else None
+            if offer:
+                offer.simulate(offer.grid)
+        except InputError as error:
+            return error
+    names = [offer.names[point] for point in offer.grid] if offer else []
+    return Simulated(
+        by_draw=np.sum(tally.by_draw, axis=2),
+        by_batch=tally.totals.sum(axis=2).swapaxes(0, 1) / len(tally.by_draw),
+        shares=tally.shares,
+        packages=np.transpose([pick(offer.summary, it).value[names] for it in PACKAGE_MEASURES] if offer else []),
+        package_names=np.array(names, str),
+        coverages=np.array([offer.coverages(point) for point in offer.grid] if offer else []),
+        warnings=np.array(
+            [
+                *implausible_rates(compared[0], world),
+                *(f"{piece.scenario.file}: {it}" for it in replacement_warning(tally.facts)),
+            ],
+            str,
+        ),
+    )
+
+
+def _open_folder(folder: Path, plan: Plan) -> None:
+    compared = on_one_calendar(plan.shared)
+    if (folder / RECORD).exists():
+        try:
+            stored = dict(json.loads((folder / RECORD).read_text(encoding="utf-8-sig")))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{folder / RECORD} is damaged ({error}). Restore it, or name a new folder.") from error
+        require_unchanged(folder, stored, compared)
+    record = {key: it for key, it in opening_manifest(compared).items() if key not in ("complete", "notes")}
+    write_text(folder / RECORD, json.dumps(record | {"warnings": plan.warnings}, indent=2, ensure_ascii=False) + "\n")
+
+
+def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> Iterator[Simulated | InputError]:
+    """In the plan's order. A place is known by its figures, so after a row is corrected only that one is run again."""
+    if folder:
+        _open_folder(folder, plan)
+
+    def path_of(index: int) -> Path:
+        assert folder
+        words = repr((plan.places[index].keys, plan.shared.run.draws, plan.levels, plan.steps, plan.shared.groups))
+        return Checkpoint(folder).folder / f"place-{hashlib.sha256(words.encode()).hexdigest()[:20]}.npz"
+
+    def stored(index: int) -> Simulated | InputError | None:
+        return Simulated(**arrays) if folder and (arrays := read_arrays(path_of(index))) else None
+
+    def store(index: int, done: Simulated | InputError) -> None:
+        if folder and isinstance(done, Simulated):
+            with writing(path_of(index)) as path:
+                np.savez(path, **attrs.asdict(done, recurse=False))
+
+    def piece(index: int) -> _Piece:
+        return _Piece(plan.places[index].scenario(plan.draft), plan.levels, plan.steps, model_digest())
+
+    count, report = len(plan.places), execution.progress or (lambda done, total: None)
+    baseline = on_one_calendar(load(engine=plan.shared.run.engine))
+    compile_first(baseline[0], world_of_draw(baseline, 0))
+    with open_pool(min(execution.workers or available_cores(), count), execution.scheduler) as pool:
+        report(0, count)
+        for index, done in enumerate(in_order(pool, _simulate, piece, count, stored, store), start=1):
+            report(index, count)
+            yield done
