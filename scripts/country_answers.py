@@ -1,0 +1,62 @@
+"""Write docs/country-answers.md: alt1 in every bundled country, under both sets of evidence."""
+
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+from amsim.inputs.countries.names import bundled_countries
+from amsim.inputs.countries.profile import cautions, profile_of
+from amsim.inputs.packs.evidence import CURRENT, STUDY
+from amsim.inputs.scenarios.loading import draft_of
+from amsim.questions.places.answer import places
+from amsim.questions.places.plan import planned
+from amsim.report.numbers import in_words, plain, with_error
+from amsim.study.schedule import ExecutionOptions
+
+ROOT = Path(__file__).parents[1]
+PAGE, TABLE_STARTS = ROOT / "docs" / "country-answers.md", "| country |"
+FIRST, LAST = 2027, 2031
+DATES = {
+    "run": {"start": f"{FIRST}-01-01", "end": f"{LAST}-12-31"},
+    "scale_up": {"start": f"{FIRST}-01-01", "end": f"{FIRST + 3}-01-01"},
+}
+FLAGS = {"years before the run": "old survey", "crisis year": "crisis", "outbreaks": "measles"}
+
+
+def answers(evidence: str) -> tuple[pd.DataFrame, list[str]]:
+    with tempfile.TemporaryDirectory() as scratch:
+        names, table = [country.name for country in bundled_countries()], Path(scratch, "countries.csv")
+        pd.DataFrame({"place": names, "country": names}).to_csv(table, index=False)
+        draft = draft_of(ROOT / "scenarios" / "alt1.toml", {"evidence": evidence} | DATES, {})
+        found = places(planned(draft, table), ExecutionOptions()).tables
+    return found["places"].set_index(["place", "scenario", "measure"]).sort_index(), list(found["warnings"].warning)
+
+
+def main() -> None:
+    (current, warnings), (study, more) = answers(CURRENT), answers(STUDY)
+    header = ["country", "survey", "wasting, %", "SAM, %", "deaths per 1,000", "deaths averted", "extra cost, USD"]
+    header += ["USD per DALY", "the same, study's evidence", "take care"]
+    rows = [header, ["---"] * len(header)]
+    for country in bundled_countries():
+        profile, own = profile_of(country, None, FIRST, LAST, False), current.loc[country.name, "alt1"]
+        figures, said = profile.figures, " ".join(caution for _, caution in cautions(profile))
+        flags = [flag for words, flag in FLAGS.items() if words in said]
+        flags += ["rates"] * any(f"({country.name}): to meet" in warning for warning in (*warnings, *more))
+        ratios = (table.loc[country.name, "alt1", "cost_per_daly_averted"] for table in (current, study))
+        rows.append(
+            [
+                *(country.name, str(figures["wasting"].year)),
+                *(f"{figures[name].value * 100:.1f}" for name in ("wasting", "severe_wasting")),
+                plain(figures["under_five_mortality"].value, most=2),
+                *(in_words(own.value[name], own.mc_error[name]) for name in ("deaths_averted", "extra_cost")),
+                *(with_error(ratio.value, ratio.mc_error) for ratio in ratios),
+                ", ".join(flags),
+            ]
+        )
+    words = PAGE.read_text(encoding="utf-8").partition(TABLE_STARTS)[0]
+    PAGE.write_text(words + "".join(f"| {' | '.join(row)} |\n" for row in rows), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
