@@ -3,14 +3,13 @@
 They are filled a column at a time, since that is several times as quick as a record at a time.
 """
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from amsim.inputs.packs import released
 from amsim.inputs.packs.programmes import FIGURES, figures_of, included_by
-from amsim.inputs.scenarios.scenario import Intervention, Scenario
+from amsim.inputs.scenarios.scenario import PROTOCOL, Intervention, Scenario
 from amsim.labels import (
     CAUSES,
     DAYS_PER_YEAR,
@@ -32,12 +31,15 @@ from amsim.model.parameters import Constants
 
 def set_programmes(constants: Constants, scenario: Scenario, parameters: Mapping[str, float]) -> None:
     names = scenario.pack.programme_names
-    programmes, protocols = constants.programmes[: len(names)], constants.protocols
-    programmes["unit_cost"] = [parameters[f"{name}.unit_cost"] for name in names]
+    programmes = constants.programmes[: len(names)]
     programmes["coverage"] = [_ramp(scenario, parameters, name, "coverage") for name in names]
-    protocols["efficacy"] = [_ramp(scenario, parameters, name, "efficacy") for name in TREATED]
-    protocols["enrol_rate"] = [_rate(parameters[f"{name}.wait_days"]) for name in TREATED]
-    protocols["recovery_rate"] = [_rate(parameters[f"{name}.recovery_days"]) for name in TREATED]
+    constants.efficacy[:] = [_ramp(scenario, parameters, name, "efficacy") for name in TREATED]
+    given = {figure: [_protocols(scenario, parameters, name, figure) for name in TREATED] for figure in PROTOCOL}
+    protocols, constants.new_protocol.target = constants.protocols, 1
+    protocols["unit_cost"], protocols["sachets"] = given["unit_cost"], given["sachets"]
+    with np.errstate(divide="ignore"):
+        protocols["enrol_rate"] = DAYS_PER_YEAR / np.array(given["wait_days"])
+        protocols["recovery_rate"] = DAYS_PER_YEAR / np.array(given["recovery_days"])
     constants.targeted = scenario.interventions.get("mam_treatment", Intervention()).targeted
 
     preventive = programmes[FIRST_PREVENTIVE:]
@@ -57,8 +59,11 @@ def set_programmes(constants: Constants, scenario: Scenario, parameters: Mapping
     constants.after_birth = constants.multiplying | (constants.preventive & ~constants.priced_by[Pricing.BIRTH])
 
 
-def _rate(days: float) -> float:
-    return DAYS_PER_YEAR / days if days else math.inf
+def _protocols(scenario: Scenario, parameters: Mapping[str, float], name: str, figure: str) -> tuple[float, float]:
+    """Today's figure and the new protocol's. In a draw, the new one keeps its ratio to today's."""
+    today, central = parameters[f"{name}.{figure}"], scenario.pack.parameters[f"{name}.{figure}"].value
+    new = getattr(scenario.interventions.get(name), figure, None)
+    return today, today if new is None else new * (today / central if central else 1)
 
 
 def _ramp(scenario: Scenario, parameters: Mapping[str, float], name: str, figure: str) -> tuple[float, float]:
@@ -75,7 +80,7 @@ def _set_figures(programmes: Array, scenario: Scenario, parameters: Mapping[str,
     given = {figure.removeprefix("effects."): column for figure, column in zip(FIGURES, rows.T, strict=True)}
     programmes["from_age"], programmes["until_age"] = _ages(given["from_months"]), _ages(given["until_months"])
     programmes["years_eligible"] = np.where(given["days"] > 0, given["days"] / DAYS_PER_YEAR, 2 * EXIT_AGE)
-    programmes["grams"] = given["grams"]
+    programmes["grams"], programmes["unit_cost"] = given["grams"], given["unit_cost"]
 
     effects = programmes["effects"]
     effects["onset"] = np.transpose([*(given[f"{state}_onset"] for state in WASTING[1:]), np.ones(len(rows))])

@@ -29,7 +29,7 @@ def _care(level: Level) -> int:
 
 
 def _enrolled(constants: Constants, level: Level) -> Outcomes:
-    efficacy = constants.protocols[_care(level)].efficacy.baseline
+    efficacy = constants.efficacy[_care(level)].baseline
     responding, untreated = (_CONDITIONS.index((level, care)) for care in (Treatment.RESPONDING, Treatment.UNTREATED))
     return {responding: efficacy, untreated: 1 - efficacy}
 
@@ -40,7 +40,7 @@ def _offered(constants: Constants, level: Level, treating: bool) -> Outcomes:
         care = _care(level)
         coverage, at_once = (
             constants.programmes[care].coverage.baseline,
-            math.isinf(constants.protocols[care].enrol_rate),
+            math.isinf(constants.protocols[care, 0].enrol_rate),
         )
         outcomes[_CONDITIONS.index((level, Treatment.UNTREATED))] -= coverage
         with_access = _enrolled(constants, level) if at_once else {_CONDITIONS.index((level, Treatment.WAITING)): 1.0}
@@ -86,7 +86,7 @@ def moves(constants: Constants, treating: bool) -> Array:
         state = STATE_OF_LEVEL[level]
         events = [Event.WORSEN if state < Wasting.SAM else Event.GIVEN_CURE, *([Event.RECOVER] if state else [])]
         outcomes = {event: _entered(constants, destination(state, care, event), treating) for event in events}
-        if care == Treatment.WAITING and math.isfinite(constants.protocols[_care(level)].enrol_rate):
+        if care == Treatment.WAITING and math.isfinite(constants.protocols[_care(level), 0].enrol_rate):
             outcomes[Event.ENROL] = _enrolled(constants, level)
         for illness in range(ILLNESSES):
             origin = condition * ILLNESSES + illness

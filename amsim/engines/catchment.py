@@ -52,7 +52,9 @@ class Patient:
                 self._leave(self.visit)
             if treatment[index] == _QUEUED and alive and not self.visit:
                 self.queued_at = env.now
-                self.visit = env.process(self.clinic.visit(care_of(self.record), self._admit))
+                care = care_of(self.record)
+                sachets = self.model.constants[0].protocols[care, self.record.protocol].sachets
+                self.visit = env.process(self.clinic.visit(care, sachets, self._admit))
 
     def _leave(self, visit: simpy.Process) -> None:
         self.visit = None

@@ -32,7 +32,7 @@ class Clinic:
         out_of_stock = self.shelf.level < self.courses[Care.SAM_TREATMENT]
         self.log.append((self.env.now, self.places.count, out_of_stock, self.delivered, self.dispensed))
 
-    def visit(self, care: int, admit: Callable[[], float]) -> Story:
+    def visit(self, care: int, sachets: float, admit: Callable[[], float]) -> Story:
         """Queue for a place and then a whole course of food, SAM first, and stay the years that `admit` returns.
 
         An interrupt means that the episode is over. It ends the visit wherever that has got to, timers and all.
@@ -43,15 +43,14 @@ class Clinic:
             with self.places.request(priority=-care) as place:
                 yield place
                 self.note()
-                yield from self._take_course(care)
+                yield from self._take_course(care, sachets)
                 stay = admit()
                 yield self.env.timeout(stay) if stay < math.inf else self.env.event()
         except simpy.Interrupt:
             pass
         self.note()
 
-    def _take_course(self, care: int) -> Story:
-        sachets = self.courses[care]
+    def _take_course(self, care: int, sachets: float) -> Story:
         with Course(self.shelf, sachets, priority=-care) as course:
             try:
                 yield course

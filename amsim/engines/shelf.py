@@ -8,7 +8,7 @@ from simpy.resources.resource import SortedQueue
 class Course(ContainerGet):
     """A request for sachets. The lowest priority goes first, and among equals the earliest."""
 
-    def __init__(self, shelf: "Shelf", sachets: int, priority: int) -> None:
+    def __init__(self, shelf: "Shelf", sachets: float, priority: int) -> None:
         self.key = priority  # what SortedQueue sorts by; its sort is stable
         super().__init__(shelf, sachets)
 

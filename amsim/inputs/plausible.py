@@ -7,10 +7,11 @@ be meant.
 import math
 from collections.abc import Callable
 from fnmatch import fnmatchcase
+from functools import cache
 
 from attrs import frozen
 
-from amsim.labels import DAYS_PER_YEAR, EXIT_AGE
+from amsim.labels import CARTON, DAYS_PER_YEAR, EXIT_AGE
 
 
 @frozen
@@ -26,7 +27,7 @@ def _times(unit: str, factor: float) -> Slip:
 PERCENT, PERCENT_TWICE = _times("a percentage", 0.01), _times("a share with a % sign added", 100)
 HOURS, WEEKS, MONTHS = _times("in hours", 1 / 24), _times("in weeks", 7), _times("in months", DAYS_PER_YEAR / 12)
 YEARS, THOUSANDS = _times("in years", 12), _times("in thousands", 1000)
-KILOGRAMS, CARTONS = _times("in kilograms", 1000), _times("in cartons of 150", 150)
+KILOGRAMS, CARTONS = _times("in kilograms", 1000), _times(f"in cartons of {CARTON}", CARTON)
 RATE_UNITS = (
     _times("per day", DAYS_PER_YEAR),
     _times("per month", 12),
@@ -81,6 +82,9 @@ RANGES = {
     "survey.infant_mortality": Range(2, 200, "per 1,000 births"),
     "survey.children_under_five": Range(800, 140e6, "children", (THOUSANDS,)),
     "survey.births": Range(200, 30e6, "a year", (THOUSANDS,)),
+    "survey.*_admissions": Range(5, 1e8, "a year", (THOUSANDS,)),
+    "survey.*_point_coverage": Range(0.01, 0.9, slips=(PERCENT_TWICE,)),
+    "*.sachets": Range(14, 400, "sachets", (CARTONS,)),
     "*.coverage": Range(0.01, 1, slips=(PERCENT_TWICE,)),
     "*.efficacy": Range(0.2, 1, slips=(PERCENT_TWICE, REDUCTIONS[0])),
     "*.effects.grams": Range(5, 300, "grams", (KILOGRAMS,)),
@@ -149,5 +153,6 @@ RANGES = {
 }
 
 
+@cache
 def plausible_range(name: str) -> Range:
     return next(own for pattern, own in RANGES.items() if fnmatchcase(name, pattern))

@@ -16,6 +16,7 @@ class Child(Record):
     wasting: Category  # a Wasting: none, mild, MAM or SAM
     level: Category  # a Level: the same, but with MAM split into better and worse
     treatment: Category  # a Treatment: where it stands with care for this spell of MAM or SAM
+    protocol: Category  # by which this spell is treated: 0 for today's, and 1 for the scenario's
     ill: Flags = per(INFECTIONS)
     stunting: Category  # a Stunting
     feeding: Category  # breastfeeding, from 0 (the safest) to 3; FEEDING_BY_AGE has the names
@@ -74,6 +75,7 @@ class Child(Record):
     # Its place in the line for each programme, treatments included
     reached_at_baseline: ProgrammeSet  # today's coverage is above its percentile
     access_percentile: float  # for treatment, in this spell
+    protocol_percentile: float  # likewise, for a new protocol
     switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
 
     # Kept for the registry, and acting on nothing

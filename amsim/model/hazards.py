@@ -35,7 +35,7 @@ def update_hazards(constants: Constants, rates: Rates, period: Period, child: Ch
 
 @rule
 def _update_wasting(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
-    state, protocol = child.wasting, constants.protocols[care_of(child)]
+    state, protocol = child.wasting, constants.protocols[care_of(child), child.protocol]
     moving = 1.0 if child.age_reached >= constants.wasting_start_age else 0.0
     child.worsening = moving * rates.onset[state] * child.onset_rr * period.onset_rr * child.effects.onset[state]
     recovery = rates.recovery[state] * child.recovery_rr

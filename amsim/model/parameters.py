@@ -45,7 +45,7 @@ class Effects(Record):
 
 
 class Programme(Record):
-    """A treatment has only the first two fields."""
+    """A treatment has only a coverage here."""
 
     coverage: Ramp
     unit_cost: float
@@ -61,11 +61,12 @@ class Programme(Record):
 
 
 class Protocol(Record):
-    """How one of the two treatments goes."""
+    """How a course of one of the two treatments goes."""
 
     enrol_rate: float  # for a child with access; infinite if there is no wait
-    efficacy: Ramp  # the share of those enrolled who respond
     recovery_rate: float  # of responders, unless a child would do better untreated
+    unit_cost: float
+    sachets: float  # of therapeutic food
 
 
 class Constants(Record):
@@ -92,7 +93,9 @@ class Constants(Record):
 
     scale_up_start: float
     scale_up_end: float
-    protocols: Records[Protocol] = per(Care)
+    efficacy: Records[Ramp] = per(Care)  # the share of those enrolled who respond
+    protocols: Records[Protocol] = per(Care, 2)  # today's, and the one that the scale-up brings in
+    new_protocol: Ramp  # the share of spells that follow that one: from none to all
     targeted: bool  # whether added MAM treatment goes only to the young and the worse
     clinics_start: float  # from when clinics have limited places and food; infinite if never
 

@@ -15,7 +15,7 @@ from amsim.model.machinery.sets import has
 from amsim.model.machinery.streams import Stream, next_uniform
 from amsim.model.parameters import Constants, Period
 from amsim.model.registry.cell import Cell
-from amsim.model.registry.counting import record_reach, record_service
+from amsim.model.registry.counting import record_admission, record_reach
 
 TARGET_AGE = 2.0  # targeted MAM treatment is for children younger than this, or in worse MAM
 
@@ -41,12 +41,20 @@ def _has_access(constants: Constants, period: Period, child: Child) -> bool:
 
 
 @rule
+def _take_protocol(constants: Constants, period: Period, child: Child) -> None:
+    """A new protocol spreads with the scale-up. It sets the wait when access comes, and the course on arrival."""
+    share = on_ramp(constants, period, care_of(child), constants.new_protocol, child.now)
+    child.protocol = int(child.protocol_percentile < share)
+
+
+@rule
 def offer_treatment(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """Give the spell that starts now its percentile. A lifelong one would pile the untreated up in SAM."""
     child.treatment, child.access_changes = Treatment.UNTREATED, math.inf
     if _is_treatable(child):
         care = care_of(child)
         child.access_percentile = next_uniform(child.luck, Stream.ACCESS + care)
+        child.protocol_percentile = next_uniform(child.luck, Stream.PROTOCOL)
         take_percentile(constants, child, care, child.access_percentile)
         child.had_access = _has_access(constants, period, child)
         record_reach(cell, care, child.had_access, 1.0)
@@ -65,7 +73,8 @@ def review_access(constants: Constants, period: Period, cell: Cell, child: Child
     elif child.treatment == Treatment.UNTREATED:
         cell.gained_access[care] += not child.had_access
         child.treatment, child.had_access = Treatment.WAITING, True
-        if math.isinf(constants.protocols[care].enrol_rate):
+        _take_protocol(constants, period, child)
+        if math.isinf(constants.protocols[care, child.protocol].enrol_rate):
             seek_care(constants, period, cell, child)
 
 
@@ -73,6 +82,7 @@ def review_access(constants: Constants, period: Period, cell: Cell, child: Child
 def seek_care(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """The wait is over: enrol, or where clinics are limited join the queue, from which `engines.clinic` admits."""
     cell.arrivals[care_of(child)] += 1
+    _take_protocol(constants, period, child)
     if child.now >= constants.clinics_start:
         child.treatment = Treatment.QUEUED
     else:
@@ -83,9 +93,9 @@ def seek_care(constants: Constants, period: Period, cell: Cell, child: Child) ->
 def enrol(constants: Constants, period: Period, cell: Cell, child: Child) -> None:
     """The cost falls now, whether or not the child responds."""
     care = care_of(child)
-    efficacy = on_ramp(constants, period, care, constants.protocols[care].efficacy, child.now)
+    efficacy = on_ramp(constants, period, care, constants.efficacy[care], child.now)
     responds = next_uniform(child.luck, Stream.RESPONSE + care) < efficacy
     child.treatment = Treatment.RESPONDING if responds else Treatment.NOT_RESPONDING
     child.access_changes = math.inf
     cell.responses[care] += responds
-    record_service(constants, cell, care, 1.0)
+    record_admission(cell, care, constants.protocols[care, child.protocol])

@@ -59,7 +59,7 @@ def capacity(scenario: Scenario, target: float, execution: ExecutionOptions) -> 
     if enough(None, None):
         used = ample.sachets_dispensed * plan.delivery_days / DAYS_PER_YEAR / max(1 - plan.missed_share, 0.05)
         places = _least(lambda count: enough(count, None), math.ceil(2 * ample.places_in_use) + 10)
-        sachets = _least(lambda count: enough(None, count), math.ceil(3 * used) + plan.sam_sachets)
+        sachets = _least(lambda count: enough(None, count), math.ceil(3 * used + plan.sam_sachets))
         # Each is the least when the other is unlimited, so together they may fall short.
         for _ in range(_MOST_RAISES):
             if enough(places, sachets):

@@ -51,7 +51,7 @@ def test_a_clinic_as_an_mmc_queue_matches_erlang():
                 waits.append(env.now - came)
                 return luck.exponential(1 / service)
 
-            env.process(clinic.visit(0, admit))
+            env.process(clinic.visit(0, 60, admit))
 
     env.process(door())
     env.run()
@@ -71,7 +71,7 @@ def test_sam_goes_first_and_a_timer_of_an_ended_episode_never_fires():
     clinic = Clinic(env, Clinics(places=1))
 
     def come(name, programme, stay):
-        return env.process(clinic.visit(programme, lambda: admitted.append((name, env.now)) or stay))
+        return env.process(clinic.visit(programme, 60, lambda: admitted.append((name, env.now)) or stay))
 
     def story():
         first = come("first", 0, 10)
@@ -93,7 +93,9 @@ def test_food_goes_to_sam_first_and_to_the_next_child_when_one_leaves():
     clinic = Clinic(env, Clinics(delivery_sachets=1_000))
 
     def come(name, programme):
-        return env.process(clinic.visit(programme, lambda: admitted.append((name, env.now)) or 99))
+        return env.process(
+            clinic.visit(programme, (60, 150)[programme], lambda: admitted.append((name, env.now)) or 99)
+        )
 
     def story():
         come("mam", 0)

@@ -71,7 +71,7 @@ def test_a_rise_never_lowers_a_draw_and_a_cut_never_raises_one(figure, central, 
     scenario = load({f"interventions.mam_treatment.{figure}": central + change})
     draws = [sample(scenario.pack, random_quantiles(1, draw, 0), {}) for draw in range(1, 41)]
     constants = np.concatenate([constants_for(scenario, values, 0) for values in draws])
-    ramps = constants["protocols" if figure == "efficacy" else "programmes"][figure][:, 0]
+    ramps = (constants if figure == "efficacy" else constants["programmes"])[figure][:, 0]
     today, target = ramps["baseline"], ramps["target"]
     short = (central + change - today) * change > 0
     assert 0 < short.sum() < 40 or not change

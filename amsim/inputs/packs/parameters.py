@@ -24,6 +24,8 @@ _RANGES = (
     (("weight", "_prevalence"), 0.0, 1.0),
     (("_mortality",), 0.5, 500.0),
     (("births", "children_under_five"), 1.0, 5 * limits.BIRTHS),
+    (("_admissions",), 0.0, limits.BIRTHS),
+    (("sachets",), 1.0, limits.SACHETS),
     (("start_age_days",), 0.0, 366.0),
     (("wait_days",), 0.0, 3650.0),
     (("days",), 0.5, 3650.0),
@@ -98,8 +100,8 @@ def read_parameters(
 def _borrowed(
     source: str, named: set[str], known: Mapping[str, Parameter], programmes: Collection[str], notes: list[str]
 ) -> dict[str, Parameter]:
-    """A pack may be older than a programme, or than the rows for a programme's ages."""
-    borrowed = {name: it for name, it in known.items() if name.endswith("_months") and name not in named}
+    """A pack may be older than a programme, or than the rows for a programme's ages or rations."""
+    borrowed = {name: it for name, it in known.items() if name.endswith(("_months", ".sachets")) and name not in named}
     for programme in programmes:
         its = {name: it for name, it in known.items() if name.startswith(f"{programme}.")}
         # One that covers anybody today is already in the pack's averages, so its figures must be the pack's own.

@@ -28,7 +28,7 @@ def contradictions(scenario: Scenario) -> Iterator[str]:
     if scenario.name == BASELINE and scenario.interventions:
         yield "name cannot be 'baseline' in a file with interventions. Choose another name."
     for name, targets in scenario.interventions.items():
-        if targets.coverage is None and targets.efficacy is None:
+        if not targets.has_target:
             yield f"interventions.{name} has no target. Give it a coverage."
     yield from definition_problems(scenario.pack)
     yield from _survey_problems(scenario.survey)
@@ -56,6 +56,9 @@ def _survey_problems(survey: Survey) -> Iterator[str]:
     for earlier, later in pairwise(key for key in MORTALITY_AGES if key in given):
         if given[earlier] >= given[later]:
             yield f"survey.{earlier} must be below survey.{later}, which includes those deaths."
+    for state in ("sam", "mam"):
+        if {f"{state}_admissions", f"{state}_point_coverage"} <= set(given):
+            yield f"survey.{state}_admissions and survey.{state}_point_coverage both set today's coverage. Keep one."
     if survey.births and survey.children_under_five:
         yield "survey.births and survey.children_under_five both set the size of the place. Keep one."
 
@@ -63,7 +66,9 @@ def _survey_problems(survey: Survey) -> Iterator[str]:
 def offers(scenario: Scenario, programme: str) -> bool:
     """Whether anyone is covered, at baseline or in the scenario."""
     targets = scenario.interventions.get(programme)
-    return scenario.pack.parameters[f"{programme}.coverage"].value > 0 or bool(targets and targets.coverage)
+    solved = scenario.survey.sets_coverage.get(programme)
+    today = scenario.survey.figures[solved] if solved else scenario.pack.parameters[f"{programme}.coverage"].value
+    return today > 0 or bool(targets and targets.coverage)
 
 
 def _method_problems(scenario: Scenario) -> Iterator[str]:
@@ -76,7 +81,7 @@ def _method_problems(scenario: Scenario) -> Iterator[str]:
                 f"calibration.method 'given' already holds treatment in tx_rem_rate_sam, so {name} would count twice. "
                 f"Set parameters.{name}.coverage = 0 and leave it out of the interventions, or set that rate to 0."
             )
-    if scenario.survey.wasting_prevalence or scenario.survey.sam_prevalence:
+    if scenario.survey.describes_wasting:
         yield "calibration.method 'given' solves no rate, so it cannot meet the survey's wasting. Use another method."
     elif borrows_recovery(scenario.pack):
         yield "calibration.method 'given' solves no rate, so it cannot meet a country's wasting. Use another method."
@@ -94,5 +99,6 @@ def _clinic_problems(scenario: Scenario) -> Iterator[str]:
     if run.children % clinics.catchment:
         nearest = max(round(run.children / clinics.catchment), 1) * clinics.catchment
         yield f"run.children must be a whole number of clinics.catchment, {clinics.catchment:,}. Use {nearest:,}."
-    if (clinics.storage_sachets or 10**9) < max(clinics.sam_sachets, clinics.mam_sachets):
+    new_rations = [targets.sachets or 0 for targets in scenario.interventions.values()]
+    if (clinics.storage_sachets or 10**9) < max(clinics.sam_sachets, clinics.mam_sachets, *new_rations):
         yield "clinics.storage_sachets cannot hold one course of treatment. Raise it."

@@ -22,9 +22,10 @@ from amsim.inputs.packs.programmes import (
 )
 from amsim.inputs.scenarios.keys import Key
 from amsim.inputs.scenarios.layers import Layer
-from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES
+from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES, TREATED
 
 _WORDS = attrs.fields_dict(Definition)
+RATIONS = {f"{name[:3]}_sachets": f"{name}.sachets" for name in TREATED}  # by key of [clinics]
 
 
 def with_own_figures(pack: Pack, layer: Layer) -> Pack:
@@ -64,6 +65,8 @@ def _parameter_of(key: Key, given: Any, pack: Pack) -> str:
     """The parameter that a key sets, if any."""
     if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
         return parameter_name(key[1], ".".join(key[2:]))
+    if key[0] == "clinics" and key[1] in RATIONS:
+        return RATIONS[key[1]]
     sampled = isinstance(given, dict) or (key[0] == "vulnerability" and ".".join(key) in pack.parameters)
     return ".".join(key) if sampled else ""
 

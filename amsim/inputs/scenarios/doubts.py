@@ -27,6 +27,11 @@ def doubts(scenario: Scenario, layer: Layer) -> Iterator[str]:
             f"{scenario.file}: survey.definition is {survey.definition}, but figures that the survey lacks are by "
             "weight-for-height. Give both wasting_prevalence and sam_prevalence."
         )
+    for name, key in survey.sets_coverage.items():
+        if ("parameters", name, "coverage") in layer:
+            yield f"{scenario.file}: survey.{key} sets today's coverage, so parameters.{name}.coverage is not used."
+        if scenario.clinics:
+            yield f"{scenario.file}: survey.{key} is met as if clinics had no limits. With [clinics], fewer may enrol."
     for name in scenario.interventions:
         if scenario.pack.parameters[f"{name}.unit_cost"] == unset(0):
             yield f"{scenario.file}: programmes.{name} has no unit_cost, so it is counted as free. Give its price."
@@ -112,15 +117,19 @@ def _country(scenario: Scenario) -> Iterator[str]:
         return
     yield from (caution for key, caution in cautions(profile) if key not in scenario.survey.figures)
     today = {name: pack.parameters[f"{name}.coverage"] for name in pack.programme_names}
-    if assumed := [name for name in TREATED if (today[name].layer, today[name].basis) == ("country", "assumed")]:
+    today = {
+        name: it for name, it in today.items() if it.layer == "country" and name not in scenario.survey.sets_coverage
+    }
+    if assumed := [name for name in TREATED if name in today and today[name].basis == "assumed"]:
         own = today[assumed[0]]
         yield (
             f"today's coverage of {' and '.join(pack.titles[name] for name in assumed)} in {profile.country.name} is "
             f"not known. It is assumed to be {own.value:.0%}, and draws sample {own.lower:.0%} to {own.upper:.0%}. "
-            f"Give your own as {' and '.join(f'parameters.{name}.coverage' for name in assumed)}."
+            f"Give a year's admissions as {' and '.join(f'survey.{name[:3]}_admissions' for name in assumed)}, or set "
+            f"{' and '.join(f'parameters.{name}.coverage' for name in assumed)}."
         )
     for name, targets in scenario.interventions.items():
-        if today[name].layer == "country" and targets.coverage is not None and targets.coverage < today[name].value:
+        if name in today and targets.coverage is not None and targets.coverage < today[name].value:
             yield (
                 f"interventions.{name}.coverage, {targets.coverage:.0%}, is below today's {today[name].value:.0%} in "
                 f"{profile.country.name}, so it is a cut. If you mean none, raise it or remove it."

@@ -39,7 +39,11 @@ def _readers(section: type) -> dict[str, Any]:
 
 def _parameter(name: str, value: Any) -> Any:
     """A plain number is held fixed in draws."""
-    return fields.with_interval(lambda figure: check_value(name, fields.any_number(figure)))(value)
+    return fields.with_interval(partial(_fixed, name))(value)
+
+
+def _fixed(name: str, value: Any) -> float:
+    return check_value(name, fields.any_number(value))
 
 
 def _path(value: Any) -> str:
@@ -68,10 +72,12 @@ def known_keys() -> dict[str, Any]:
             parameters.setdefault(subject, {})[figure] = partial(_parameter, name)
     interventions = {name: _readers(scenario.Intervention) for name in (*pack.programme_names, ANY_PROGRAMME)}
     for name, readers in interventions.items():
-        if name != "mam_treatment":
+        if name == "sam_treatment":
             del readers["targeted"]
-        if name not in TREATED:
-            del readers["efficacy"]
+        if name in TREATED:
+            readers |= {figure: partial(_fixed, f"{name}.{figure}") for figure in scenario.PROTOCOL}
+        else:
+            interventions[name] = {key: readers[key] for key in ("coverage", "months")}
     words = {
         "title": fields.text,
         "priced_by": fields.choice(*PRICINGS),

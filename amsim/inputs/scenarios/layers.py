@@ -74,9 +74,11 @@ def read_file(path: Path, notes: list[str], children: tuple[Path, ...] = ()) -> 
 
 
 def overlaid(below: Layer, above: Layer) -> Layer:
-    """Two keys can name one figure, under [parameters] and under [programmes]. The last must be the latest."""
+    """Two keys can name one figure, as under [parameters] and [programmes]. The last must be the latest."""
     return {
-        key: it for key, it in below.items() if key not in above or key[0] not in ("parameters", "programmes")
+        key: it
+        for key, it in below.items()
+        if key not in above or key[0] not in ("parameters", "programmes", "clinics")
     } | above
 
 

@@ -17,7 +17,7 @@ from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_age_patte
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.consistency import contradictions
-from amsim.inputs.scenarios.definitions import with_own_figures
+from amsim.inputs.scenarios.definitions import RATIONS, with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
 from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
@@ -90,8 +90,8 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[str]) -> Scen
     if profile and "thresholds" not in settings.get("economics", {}):
         own = affordability_of(profile.country).thresholds
         sections["economics"] = evolve(sections["economics"], thresholds=own or sections["economics"].thresholds)
-    if "clinics" not in settings:
-        sections["clinics"] = None
+    rations = {key: pack.parameters[name].value for key, name in RATIONS.items()}
+    sections["clinics"] = evolve(sections["clinics"], **rations) if "clinics" in settings else None
     sections["survey"] = without_zeros(sections["survey"], file, notes)
     # Unless it is given a name, a file that adds nothing is the baseline, and one that adds something is not.
     stem = path.stem if path and path.stem != BASELINE else "scenario"

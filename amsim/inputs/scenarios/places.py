@@ -88,6 +88,11 @@ def read_places(path: Path, notes: list[str]) -> tuple[list[Place], list[str]]:
                 places.append(Place(name, _keys(grid, style, row), f"{grid.source}: row {line} ({name})"))
     if not places and not grid.problems:
         raise InputError(f"{grid.source} has no places. Add a row for each.")
+    for column in (name for name in grid.columns if name in ("country", *_FIGURES) and name not in SIZES):
+        lacking = [place.name for place in places if column not in place.keys | place.keys["survey"]]
+        if 0 < len(lacking) < len(places):
+            named = "; ".join(lacking[:10]) + f" and {len(lacking) - 10:,} more" * (len(lacking) > 10)
+            notes.append(f"{grid.source}: {column} is blank, and so is the scenario's own, for {named}.")
     unsized = [place for place in places if not has_size(place)]
     problems = [f"{grid.source}: {problem}" for problem in grid.problems]
     if len(unsized) < len(places):

@@ -23,7 +23,8 @@ WHZ, MUAC, COMBINED = DEFINITIONS = ("whz", "muac", "combined")
 # Each chance of dying, with the age by which.
 MORTALITY_AGES = {"neonatal_mortality": NEONATAL_END, "infant_mortality": 1.0, "under_five_mortality": EXIT_AGE}
 SIZES = ("births", "children_under_five")
-COUNTS = SIZES
+COUNTS = (*SIZES, "sam_admissions", "mam_admissions")
+PROTOCOL = ("unit_cost", "sachets", "recovery_days", "wait_days")
 _MULTIPLIER = number(0, limits.MULTIPLIER)
 
 
@@ -69,6 +70,15 @@ class Intervention:
     efficacy: float | None = key(proportion, None)
     targeted: bool = key(fields.flag, False)
     months: tuple[int, ...] | None = key(fields.several(fields.month), None)
+    # A treatment's new protocol. Each takes the range of the parameter of its name.
+    unit_cost: float | None = key(fields.any_number, None)
+    sachets: float | None = key(fields.any_number, None)
+    recovery_days: float | None = key(fields.any_number, None)
+    wait_days: float | None = key(fields.any_number, None)
+
+    @property
+    def has_target(self) -> bool:
+        return any(getattr(self, figure) is not None for figure in ("coverage", "efficacy", *PROTOCOL))
 
 
 def figure(reader: Reader) -> Any:
@@ -89,6 +99,20 @@ class Survey:
     neonatal_mortality: float | None = figure(fields.chance_per_1000)
     infant_mortality: float | None = figure(fields.chance_per_1000)
     children_under_five: float | None = figure(whole(1, 5 * limits.BIRTHS))
+    sam_admissions: float | None = figure(whole(0, limits.BIRTHS))  # a year
+    mam_admissions: float | None = figure(whole(0, limits.BIRTHS))
+    sam_point_coverage: float | None = figure(proportion)
+    mam_point_coverage: float | None = figure(proportion)
+
+    @property
+    def describes_wasting(self) -> bool:
+        return bool(self.wasting_prevalence or self.sam_prevalence or self.sets_coverage)
+
+    @property
+    def sets_coverage(self) -> dict[str, str]:
+        """Each treatment whose coverage is to be solved for, with the key that gives it."""
+        keys = [key for key in self.figures if key.endswith(("_admissions", "_point_coverage"))]
+        return {f"{key[:3]}_treatment": key for key in keys}
 
     @property
     def figures(self) -> dict[str, float]:
@@ -133,8 +157,9 @@ class Clinics:
     delivery_sachets: int | None = key(whole(0, 10**12), None)
     delivery_days: float = key(number(1, 3650), 30.0)
     storage_sachets: int | None = key(whole(1, 10**13), None)
-    sam_sachets: int = key(whole(1, 10_000), 150)
-    mam_sachets: int = key(whole(1, 10_000), 60)
+    # Other names for each treatment's parameter `sachets`, whose value they take if they are not given.
+    sam_sachets: float = key(whole(1, limits.SACHETS), 0)
+    mam_sachets: float = key(whole(1, limits.SACHETS), 0)
     late_share: float = key(proportion, 0.0)
     late_days: float = key(number(0, 3650), 14.0)
     missed_share: float = key(proportion, 0.0)

@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from attrs import frozen
@@ -31,7 +31,11 @@ class Exact(str):
 
 
 def read_sheets(path: Path, notes: list[str]) -> list[Sheet]:
-    data = read_bytes(path)
+    return sheets_in(read_bytes(path), path, notes)
+
+
+def sheets_in(data: bytes, path: PurePath, notes: list[str]) -> list[Sheet]:
+    """`path` only names them."""
     digest = hashlib.sha256(data).hexdigest()
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or password-protected workbook. Save it as plain .xlsx or .csv.")
@@ -45,7 +49,7 @@ def read_sheets(path: Path, notes: list[str]) -> list[Sheet]:
         raise InputError(f"{path} is damaged ({error}). Download or save it again.") from error
 
 
-def _packed(data: bytes, path: Path, digest: str, notes: list[str]) -> Iterator[Sheet]:
+def _packed(data: bytes, path: PurePath, digest: str, notes: list[str]) -> Iterator[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         limit = limits.UNPACKED_BYTES // limits.MEGABYTE
@@ -61,7 +65,7 @@ def _packed(data: bytes, path: Path, digest: str, notes: list[str]) -> Iterator[
         yield _delimited(decode(archive.read(name), source, notes), source, Path(name).stem, digest)
 
 
-def _workbook(data: bytes, path: Path, digest: str) -> Iterator[Sheet]:
+def _workbook(data: bytes, path: PurePath, digest: str) -> Iterator[Sheet]:
     import openpyxl
 
     cells = 0

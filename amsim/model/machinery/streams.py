@@ -35,6 +35,7 @@ class Stream(IntEnum):
     SUBSTATE = CLOCK_COUNT
     ACCESS = CLOCK_COUNT + 1  # MAM, then SAM
     RESPONSE = CLOCK_COUNT + 3  # likewise
+    PROTOCOL = CLOCK_COUNT + 5
 
 
 class Trait(IntEnum):

@@ -53,6 +53,7 @@ class Cell(Record):
     gained_access: Floats = per(Care)  # after the spell began
     arrivals: Floats = per(Care)
     responses: Floats = per(Care)
+    sachets: Floats = per(Care)
     deaths_waiting: Floats = per(Care)  # with access, before coming to the clinic
     deaths_queued: Floats = per(Care)
 

@@ -4,7 +4,7 @@ from amsim.labels import CAUSE_COUNT, INFECTION_COUNT, LOW_BIRTH_WEIGHT, Cause, 
 from amsim.model.child import Child, care_of
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.sets import ProgrammeSet, has, pop
-from amsim.model.parameters import Constants
+from amsim.model.parameters import Constants, Protocol
 from amsim.model.registry.cell import Cell
 
 PRETERM_WEEKS = 37.0
@@ -13,9 +13,10 @@ DISABLING_CAUSES = Cause.PEM + 1
 
 
 @rule
-def record_service(constants: Constants, cell: Cell, programme: int, units: float) -> None:
-    cell.units[programme] += units
-    cell.cost[programme] += units * constants.programmes[programme].unit_cost
+def record_admission(cell: Cell, care: int, protocol: Protocol) -> None:
+    cell.units[care] += 1
+    cell.cost[care] += protocol.unit_cost
+    cell.sachets[care] += protocol.sachets
 
 
 @rule
@@ -33,7 +34,8 @@ def record_programmes(
         record_reach(cell, programme, has(covered, programme), amount)
     while paid:
         programme, paid = pop(paid)
-        record_service(constants, cell, programme, amount)
+        cell.units[programme] += amount
+        cell.cost[programme] += amount * constants.programmes[programme].unit_cost
 
 
 @rule
