@@ -11,6 +11,7 @@ from amsim.calibration import states
 from amsim.calibration.cohorts import Cohorts, FollowUp, Stage, quarters_suffice
 from amsim.calibration.constants import constants_for
 from amsim.calibration.coverage import CoverageToday
+from amsim.calibration.enrolment import enrolment
 from amsim.calibration.fitting import UNKNOWN_COUNT, Targets, fit, flows_of
 from amsim.calibration.methods import ONSET, RECOVERY, WastingTarget
 from amsim.calibration.newborns import describe_births
@@ -29,6 +30,7 @@ from amsim.labels import (
     NEONATAL_END,
     SEXES,
     Array,
+    Care,
     Wasting,
 )
 from amsim.model.hazards import DIRECT_CAUSES
@@ -47,6 +49,8 @@ class Solution:
     years: Array  # lived at each level of wasting, for each birth of the year with the most
     moves: Array  # from each wasting state to each, likewise
     deaths: Array  # in each wasting state, likewise
+    admissions: Array  # by Care, likewise; only if the survey sets a coverage
+    enrolled_years: Array  # likewise
     corrections: Array  # see `fit`
 
 
@@ -81,6 +85,8 @@ class Calibrator:
             np.zeros((*shape, len(LEVELS))),
             np.zeros((*shape, 4, 4)),
             np.zeros((*shape, 4)),
+            np.zeros((*shape, len(Care))),
+            np.zeros((*shape, len(Care))),
             np.ones((*shape, UNKNOWN_COUNT)),
         )
 
@@ -171,3 +177,5 @@ class Calibrator:
         moves[:, Wasting.MILD] += flows.cures
         self.solution.years[cell] = follow_up.person_years @ states.IN_LEVEL
         self.solution.moves[cell], self.solution.deaths[cell] = moves, flows.deaths
+        if self.scenario.survey.sets_coverage:
+            self.solution.admissions[cell], self.solution.enrolled_years[cell] = enrolment(follow_up, self.constants[0])

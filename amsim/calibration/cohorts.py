@@ -27,6 +27,7 @@ class FollowUp:
     events: Array  # by hazard, then death by cause
     survivors: Array  # who was there at the end
     stunting_years: Array  # by category of stunting instead
+    detail: tuple[Array, Array]  # person-years and hazards, each by setting, profile and state
     entering: Array  # the occupancy at the start, by cohort and stratum
     leaving: Array  # and at the end, by cohort and profile
     stunting_edges: Array
@@ -164,6 +165,7 @@ class Stage:
             events=_events(person_years, hazards),
             survivors=occupancy.sum(axis=(0, 1)),
             stunting_years=np.bincount(self.profiles["stunting"], person_years.sum(axis=(0, 2)), minlength=4),
+            detail=(person_years, hazards),
             entering=entering,
             leaving=occupancy,
             stunting_edges=edges,

@@ -20,9 +20,8 @@ _solved: OrderedDict[str, Solution] = OrderedDict()  # places share these, and t
 
 
 def keeps_recovery(scenario: Scenario) -> bool:
-    survey = scenario.survey
-    surveyed = survey.wasting_prevalence or survey.sam_prevalence
-    return bool(surveyed) or scenario.calibration.method == KEEPING_RECOVERY or borrows_recovery(scenario.pack)
+    asked = scenario.calibration.method == KEEPING_RECOVERY
+    return asked or scenario.survey.describes_wasting or borrows_recovery(scenario.pack)
 
 
 def kept_recovery(

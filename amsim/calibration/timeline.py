@@ -63,6 +63,12 @@ def slots_of(run: Run) -> list[tuple[int, int]]:
     return [(year, month) for year in years for month in range(1, 13) if first <= (year, month) <= last]
 
 
+def slot_years(run: Run) -> Array:
+    """How long each slot lasts."""
+    starts = [max(date(year, month or 1, 1), run.start) for year, month in slots_of(run)]
+    return np.diff([time_of(run, day) for day in (*starts, run.end + DAY)])
+
+
 def periods(scenario: Scenario, until: date) -> Records[Period]:
     """From before the first birth to the start of the day `until`."""
     run, years, seasons = scenario.run, rate_years(scenario), season_table(scenario)

@@ -2,23 +2,23 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from attrs import evolve, frozen
 
-from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
+from amsim.calibration.access import solved_coverage
+from amsim.calibration.baseline import Calibrator, Solution
 from amsim.calibration.constants import constants_for
 from amsim.calibration.life_expectancy import life_lines
-from amsim.calibration.methods import KEEPING_RECOVERY, ONSET
+from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.recovery import keeps_recovery, kept_recovery, with_the_packs_wasting
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
-from amsim.inputs import plausible
 from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central, columns_for, sample
+from amsim.inputs.packs.pack import Pack, Parameter
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
 from amsim.inputs.scenarios.survey import fitted_to, quantiles_of
-from amsim.labels import AGE_GROUPS, EXIT_AGE, FIRST_POSTNEONATAL, SEXES, STATE_OF_LEVEL, TRANSITIONS, TREATED, Wasting
+from amsim.labels import EXIT_AGE, TREATED
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
 
@@ -36,9 +36,37 @@ class World:
     rates: Records[Rates]  # with today's coverage taken out
     lives: int  # how many children to number
     national_scale: float
+    solved: dict[str, float]  # today's coverages that the survey sets, at the central values
+
+    def sized(self, scenario: Scenario) -> "World":
+        """For the scenario's number of children, on which calibration does not depend."""
+        run, years = scenario.run, rate_years(scenario)
+        span = EXIT_AGE + time_of(run, run.end + DAY)
+        alive_per_birth = self.solution.years[rate_index(years, run.start.year)].sum()
+        lives = max(round(run.children * span / alive_per_birth), run.children)
+        births = max(self.values.at("births", year).sum() for year in years)
+        return evolve(self, lives=lives, national_scale=float(births * span / lives))
+
+    def pack_of(self, scenario: Scenario) -> Pack:
+        """With the solved coverages in place of its own."""
+        pack, keys = scenario.pack, scenario.survey.sets_coverage
+        solved = {
+            name: Parameter(
+                value,
+                value,
+                value,
+                "fixed",
+                "proportion",
+                "derived",
+                f"survey.{keys[name.partition('.')[0]]}",
+                "survey",
+            )
+            for name, value in self.solved.items()
+        }
+        return evolve(pack, parameters=pack.parameters | solved) if solved else pack
 
     def model(self, scenario: Scenario) -> Model:
-        constants = constants_for(scenario, self.values, self.draw)
+        constants = constants_for(evolve(scenario, pack=self.pack_of(scenario)), self.values, self.draw)
         return Model(
             constants=constants,
             calendar=periods(scenario, scenario.run.end + DAY),
@@ -92,33 +120,20 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, cent
     values = fitted_to(survey, values, run.start.year)
     if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
         values = following_wasting(values, in_the_pack, rate_years(scenario))
+    solved: dict[str, float] = {}
+    if survey.sets_coverage:
+
+        def trial(values: Values, last: Solution | None) -> Solution:
+            return Calibrator(scenario, values, treated, method, kept).solve(
+                last or (centre.solution if centre else None)
+            )
+
+        solved = solved_coverage(scenario, values, trial, centre.solved if centre else {})
+        values = evolve(values, parameters=values.parameters | solved)
     calibrator = Calibrator(scenario, values, treated, method, kept)
     solution = calibrator.solve(centre.solution if centre else None)
     rates = solution.rates.copy()
     calibrator.coverage.take_out(rates)
 
-    years, span = rate_years(scenario), EXIT_AGE + time_of(run, run.end + DAY)
-    alive_per_birth = solution.years[rate_index(years, run.start.year)].sum()
-    lives = max(round(run.children * span / alive_per_birth), run.children)
-    births = max(values.at("births", year).sum() for year in years)
-    return World(draw, 0, values, method, solution, of_recovery, rates, lives, float(births * span / lives))
-
-
-def implausible_rates(scenario: Scenario, world: World) -> list[str]:
-    """The solved rate of each kind that is furthest outside its plausible range."""
-    solution, found = world.solution, []
-    rates = wasting_rates_of(solution.rates)
-    # Onset is judged as a cohort would show it. Where children differ, those still well are not of average risk.
-    years = solution.years @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
-    rates[..., ONSET] = solution.moves.diagonal(1, -2, -1) / np.maximum(years[..., : Wasting.SAM], 1e-300)
-    rates = rates[:, :, FIRST_POSTNEONATAL:]
-    for at, (name, (origin, target)) in enumerate(list(TRANSITIONS.items())[:6]):
-        usual, own = evolve(plausible.ONSET if at < 3 else plausible.RECOVERY, slips=(), advice=""), rates[..., at]
-        cell = np.unravel_index(own.argmax() if own.max() > usual.high else own.argmin(), own.shape)
-        if world.method != "given" and (doubt := usual.doubt(own[cell])):
-            found.append(
-                f"{scenario.file}: to meet the prevalences, {name} ({origin} to {target}; {SEXES[cell[1]]}, "
-                f"{AGE_GROUPS[FIRST_POSTNEONATAL + cell[2]]}) {doubt}Cases and costs will be as doubtful. Check the "
-                "share of wasting that is severe, which poor measurement inflates, and today's coverage."
-            )
-    return found
+    central_coverage = centre.solved if centre else solved
+    return World(draw, 0, values, method, solution, of_recovery, rates, 0, 0, central_coverage).sized(scenario)

@@ -33,4 +33,5 @@ def check(scenarios: Sequence[Scenario]) -> Section:
         f"children from {first.run.start} to {first.run.end}, standing for {in_words(births)} births a year. "
         f"The {world.method} method gives these rates a year, for a child who is well and untreated:"
     )
-    return Section("Check", [said], [pd.DataFrame(rows, columns=columns)], notes=borrowing(first))
+    solved = [f"The survey implies {name} = {value:.3f}." for name, value in world.solved.items()]
+    return Section("Check", [said], [pd.DataFrame(rows, columns=columns)], notes=[*solved, *borrowing(first)])

@@ -58,6 +58,7 @@ class Packages:
         """`compared` is a baseline and a scenario. Without levels, each group has `steps` from today to its target."""
         (self.baseline, self.scenario), self.world = compared, world
         self.execution, self.levels, self.groups = execution, sorted(set(levels)), groups_of(self.scenario)
+        self.today = world.pack_of(self.scenario).parameters
         self.grid = grid_of(self.scenario, len(self.levels) or steps)
         self.names: dict[Point, str] = {}
         self.summary, self.draws = pd.DataFrame(), pd.DataFrame()
@@ -69,7 +70,7 @@ class Packages:
         return {name: self._part_of(name, fraction) for name, fraction in chosen.items() if fraction}
 
     def _part_of(self, name: str, fraction: float) -> Intervention:
-        whole, parameters = self.scenario.interventions[name], self.world.values.pack.parameters
+        whole, parameters = self.scenario.interventions[name], self.today
         if self.levels:
             level = self.levels[round(fraction * len(self.levels)) - 1]
             return evolve(whole, coverage=level if level > parameters[f"{name}.coverage"].value else None)
@@ -82,7 +83,7 @@ class Packages:
 
     def coverages(self, point: Point) -> list[float]:
         """Each group's: the least that any of its programmes then has."""
-        own, today = self.interventions(point), self.world.values.pack.parameters
+        own, today = self.interventions(point), self.today
 
         def coverage(name: str) -> float:
             target = own.get(name, Intervention()).coverage
@@ -100,11 +101,7 @@ class Packages:
 
     def in_words(self, point: Point) -> str:
         titles, own = self.scenario.pack.titles, self.interventions(point)
-        parts = [
-            programme_words(titles[name], attrs.asdict(it))
-            for name, it in own.items()
-            if it.coverage is not None or it.efficacy
-        ]
+        parts = [programme_words(titles[name], attrs.asdict(it)) for name, it in own.items() if it.has_target]
         return "; ".join(parts) or "today's programmes alone"
 
     def simulate(self, points: Sequence[Point]) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from attrs import evolve
 from dateutil.relativedelta import relativedelta
 
+from amsim.calibration.doubts import doubts_about
 from amsim.calibration.timeline import needs_months
-from amsim.calibration.world import World, implausible_rates, world_of_draw
+from amsim.calibration.world import World, world_of_draw
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.scenarios.together import with_baseline
 from amsim.labels import EXIT_AGE
@@ -24,7 +25,7 @@ def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, 
     """A run's scenarios, and their calibration at the central values."""
     compared = on_one_calendar(scenarios)
     world = world_of_draw(compared, 0)
-    for warning in implausible_rates(compared[0], world):
+    for warning in doubts_about(compared, world):
         logging.getLogger("amsim").warning(warning)
     return compared, world
 

@@ -10,7 +10,8 @@ import numpy as np
 from attrs import frozen
 
 from amsim.analysis.summary import pick
-from amsim.calibration.world import implausible_rates, world_of_draw
+from amsim.calibration.doubts import doubts_about
+from amsim.calibration.world import world_of_draw
 from amsim.errors import InputError
 from amsim.files import write_text, writing
 from amsim.inputs.scenarios.loading import load
@@ -74,7 +75,7 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
         coverages=np.array([offer.coverages(point) for point in offer.grid] if offer else []),
         warnings=np.array(
             [
-                *implausible_rates(compared[0], world),
+                *doubts_about(compared, world),
                 *(f"{piece.scenario.file}: {it}" for it in replacement_warning(tally.facts)),
             ],
             str,

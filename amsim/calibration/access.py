@@ -1,0 +1,83 @@
+"""Today's access to treatment, solved from what planners know: a year's admissions, or a survey's point coverage."""
+
+from collections.abc import Callable
+
+import numpy as np
+from attrs import evolve
+
+from amsim.calibration.baseline import Solution
+from amsim.calibration.timeline import rate_index, rate_years
+from amsim.errors import NoSolutionError
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.parameters import SHORTEST_WAIT_DAYS
+from amsim.inputs.scenarios.scenario import COMBINED, Scenario
+from amsim.inputs.scenarios.survey import as_drawn
+from amsim.labels import FIRST_TREATED, STATE_OF_LEVEL, TREATED, Array, Wasting
+
+_TOLERANCE, _MOST_ROUNDS, _START = 5e-4, 25, 0.4
+
+
+def solved_coverage(
+    scenario: Scenario, values: Values, solve: Callable[[Values, Solution | None], Solution], start: dict[str, float]
+) -> dict[str, float]:
+    """Parameters, by name. Prevalence is held, so more access means more cases, and each trial is calibrated afresh.
+
+    Either figure is nearly a power of coverage, so the secant method on logs settles in a few rounds.
+    """
+    keys, drawn = scenario.survey.sets_coverage, as_drawn(scenario.survey, values).figures
+    found = {f"{name}.coverage": 0.0 for name, key in keys.items() if not drawn[key]}
+    keys = {name: key for name, key in keys.items() if drawn[key]}
+    names, wanted = [f"{name}.coverage" for name in keys], np.array([drawn[key] for key in keys.values()])
+    # Admissions are counted at the end of the wait, so there must be one.
+    waits = {f"{name}.wait_days": max(values.parameters[f"{name}.wait_days"], SHORTEST_WAIT_DAYS) for name in keys}
+    coverage, power = np.array([start.get(name) or _START for name in names]), np.ones(len(names))
+    last: tuple[Array, Array] | None = None
+    solution = None
+    for _ in range(_MOST_ROUNDS if keys else 0):
+        trial = found | dict(zip(names, coverage.tolist(), strict=True))
+        solution = solve(evolve(values, parameters=values.parameters | waits | trial), solution)
+        reached = np.array([_predicted(scenario, values, solution, name, key) for name, key in keys.items()])
+        gap = np.log(wanted / np.maximum(reached, 1e-300))
+        short = (coverage == 1) & (gap > _TOLERANCE)
+        if (short | (np.abs(gap) <= _TOLERANCE)).all():
+            if short.any():
+                at = int(short.argmax())
+                raise NoSolutionError(_out_of_reach(scenario, list(keys.values())[at], wanted[at], reached[at]))
+            return trial
+        if last:
+            moved = np.abs(step := np.log(coverage / last[0])) > 0.01
+            power = np.where(moved, np.log(reached / last[1]) / np.where(moved, step, 1), power).clip(0.5, 5)
+        last, coverage = (coverage, reached), np.exp(np.minimum(np.log(coverage) + gap / power, 0))
+    if keys:
+        raise NoSolutionError(
+            f"no coverage was found that gives survey.{' and survey.'.join(keys.values())}. Check it."
+        )
+    return found
+
+
+def _predicted(scenario: Scenario, values: Values, solution: Solution, name: str, key: str) -> float:
+    """In the run's first year."""
+    years, care = rate_years(scenario), TREATED.index(name)
+    first = rate_index(years, scenario.run.start.year)
+    if key.endswith("admissions"):
+        return float(solution.admissions[first, ..., care].sum() * max(values.at("births", it).sum() for it in years))
+    in_state = solution.years[first, :, FIRST_TREATED:][..., np.array(STATE_OF_LEVEL) == Wasting.MAM + care]
+    return float(solution.enrolled_years[first, ..., care].sum() / in_state.sum())
+
+
+def _out_of_reach(scenario: Scenario, key: str, wanted: float, most: float) -> str:
+    if not key.endswith("admissions"):
+        return (
+            f"survey.{key} is {wanted:.1%}, but even with access for every child it would be {most:.1%}, because "
+            f"children wait to enrol and responders soon recover. Shorten parameters.{key[:3]}_treatment.wait_days. A "
+            "survey that finds cases by arm circumference, or counts recovering children, also gives more."
+        )
+    cause = (
+        "Check that the place's size is that of the clinics' whole catchment, and that admissions are of one year."
+        if scenario.survey.definition == COMBINED
+        else "The likely cause is that programmes also admit by arm circumference and oedema. Give the combined "
+        'prevalences, with survey.definition = "combined". Also check the size of the place.'
+    )
+    return (
+        f"survey.{key} is {wanted:,.0f} a year, but even access for every child would give at most {most:,.0f}. {cause}"
+    )
