@@ -1,4 +1,4 @@
-"""The five count tables. Cells are by scenario, year, sex and age group."""
+"""The count tables. Cells are by scenario, year, sex and age group."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -32,22 +32,23 @@ Axes = dict[str, Sequence[object]]
 Rows = Iterator[tuple[tuple[str, ...], Array]]
 
 
-def count_tables(
-    cells: Array, names: Sequence[str], years: Sequence[int], units: Mapping[str, str]
-) -> dict[str, pd.DataFrame]:
+def services_table(cells: Array, names: Sequence[str], years: Sequence[int], units: Mapping[str, str]) -> pd.DataFrame:
     """`units` is what each programme is priced by, in the registry's order."""
-    axes: Axes = {"scenario": names, "year": years, "sex": SEXES, "age_group": AGE_GROUPS}
-    burden = {name: cells[name].swapaxes(-1, -2) for name in ("deaths", "expected_deaths", "ylls", "ylds")}
     services = {name: cells[name][..., : len(units)].sum(axis=(2, 3)) for name in ("units", "cost")}
     priced = long_table({"scenario": names, "year": years, "intervention": list(units)}, services)
     priced.insert(3, "unit", priced.intervention.map(units))
+    return priced
+
+
+def count_tables(cells: Array, names: Sequence[str], years: Sequence[int]) -> dict[str, pd.DataFrame]:
+    axes: Axes = {"scenario": names, "year": years, "sex": SEXES, "age_group": AGE_GROUPS}
+    burden = {name: cells[name].swapaxes(-1, -2) for name in ("deaths", "expected_deaths", "ylls", "ylds")}
     person_time = _stacked(axes, ("model", "state", "substate", "treatment"), "person_years", _times(cells))
     return {
         "person_time": _named_feeding(person_time, "state", person_time.model == "breastfeeding"),
         "transitions": _stacked(axes, ("model", "from_state", "to_state"), "count", _moves(cells)),
         "burden": long_table(axes | {"cause": CAUSES, "wasting": WASTING}, burden),
         "infections": _infections(axes, cells),
-        "services": priced,
     }
 
 

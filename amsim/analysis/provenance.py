@@ -10,6 +10,7 @@ from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.scenario import MORTALITY_AGES, SIZES, Scenario
 
+NO_SIZE = "The survey gives no births or number of children"
 _COLUMNS = ["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer", "year"]
 _SURVEYED = {
     "wasting_prevalence": ("wasting_prevalence", "sam_prevalence"),
@@ -72,9 +73,9 @@ def borrowing(scenario: Scenario) -> list[str]:
             "children recover, infections, causes of death, birth size, breastfeeding and relative risks, and any "
             "coverage or price that the scenario does not set."
         )
-    if not {*SIZES} & {*given, *own}:
+    if not {*SIZES} & {*given, *own} and (scenario.survey.place or not scenario.profile):
         whose = scenario.profile.name if scenario.profile else "the pack"
-        notes.append(f"The survey gives no births, so cases, deaths and costs are for {whose}'s whole population.")
+        notes.append(f"{NO_SIZE}, so cases, deaths and costs are for {whose}'s whole population.")
     return notes
 
 
@@ -88,7 +89,8 @@ def _not_the_users(scenario: Scenario) -> Iterator[tuple[str, str]]:
     coverages = {f"{name}.coverage": f"coverage of {title}" for name, title in pack.titles.items()}
     for name, words in {"mother.underweight_share": "underweight mothers", **coverages}.items():
         given = pack.parameters[name]
-        if given.basis not in ("assumed", "supplied") and (given.layer == "country" or given.value):
+        solved = name.removesuffix(".coverage") in scenario.survey.sets_coverage
+        if not solved and given.basis not in ("assumed", "supplied") and (given.layer == "country" or given.value):
             yield name, words
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import attrs
 import pandas as pd
 
 from amsim.analysis import economics, optimisation
 from amsim.analysis.optimisation import Point, Scores
-from amsim.analysis.summary import ALL_YEARS, last_year, pick
+from amsim.analysis.summary import last_year, pick
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import words_for
@@ -16,9 +17,10 @@ from amsim.questions.packages import Packages, grid_of
 from amsim.questions.preparation import fastest, prepared
 from amsim.report.content import Answer, Section
 from amsim.report.headline import GLOSSARY
-from amsim.report.numbers import MISSING, in_words, plain
-from amsim.report.sections import discount_note, economic_pictures, standing
-from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt
+from amsim.report.numbers import MISSING, gain_in_words, in_words, plain
+from amsim.report.pictures import economic_pictures
+from amsim.report.sections import discount_note, standing
+from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt, outcome_in_words
 from amsim.study.schedule import ExecutionOptions
 
 SHARE_TARGETS = (
@@ -59,11 +61,15 @@ def combinations(
     return Answer(f"Combinations of {scenario.name}", sections, {"packages": table, "summary": offer.summary} | tables)
 
 
+def _cost_and_effect(step: Any) -> tuple[str, str]:
+    return gain_in_words(step.cost, opposite="saved"), gain_in_words(step.effect)
+
+
 def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFrame], terms: dict) -> Section:
     frontier, unit, run = tables["frontier"], EFFECT_WORDS[terms["effect"]], offer.scenario.run
     steps = list(frontier[frontier.status.isin([economics.CHEAPEST, economics.EFFICIENT])].itertuples())
     points = {name: point for point, name in offer.names.items()}
-    rows = [("0", f"start from {steps[0].strategy}", in_words(steps[0].cost), in_words(steps[0].effect), MISSING)]
+    rows = [("0", f"start from {steps[0].strategy}", *_cost_and_effect(steps[0]), MISSING)]
     for step, (before, after) in enumerate(pairwise(steps), start=1):
         old, new = points[before.strategy], points[after.strategy]
         added = tuple(to if to not in (0, was) else 0.0 for was, to in zip(old, new, strict=True))
@@ -71,7 +77,7 @@ def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFra
         change = ", ".join(
             f"{verb} {offer.name(part)}" for verb, part in (("add", added), ("drop", dropped)) if any(part)
         )
-        rows.append((str(step), change, in_words(after.cost), in_words(after.effect), plain(after.icer, most=2)))
+        rows.append((str(step), change, *_cost_and_effect(after), plain(after.icer, most=2)))
     order = pd.DataFrame(
         rows, columns=["Step", "Change", "Extra cost so far, USD", f"{unit}s averted so far", f"USD per further {unit}"]
     )
@@ -113,10 +119,10 @@ def _shares_section(shares: pd.DataFrame, terms: dict) -> Section:
     rows = [
         (
             row.group,
-            in_words(row.effect_alone),
-            in_words(row.effect),
+            gain_in_words(row.effect_alone),
+            gain_in_words(row.effect),
             plain(row.share_of_effect * 100, most=2),
-            in_words(row.cost),
+            gain_in_words(row.cost, opposite="saved"),
         )
         for row in shares.itertuples()
     ]
@@ -155,26 +161,30 @@ def _best(offer: Packages, score: Callable[[], pd.DataFrame], limit: float) -> P
 def _outcome(offer: Packages, point: Point) -> str:
     name, year = offer.names[point], last_year(offer.summary)
 
-    def figure(measure: str, when: str = ALL_YEARS, scale: float = 1) -> str:
-        row = pick(offer.summary, measure, when).loc[name]
-        return in_words(row.value * scale, doubt(row) * scale)
-
-    error = in_words(pick(offer.summary, "extra_cost").mc_error[name])
+    rows = [pick(offer.summary, measure).loc[name] for measure in ("deaths_averted", "dalys_averted", "extra_cost")]
+    sam = pick(offer.summary, "sam_prevalence", year).loc[name]
     return (
-        f"{offer.in_words(point)}. Simulated, it costs an extra {figure('extra_cost')} USD (±{error}), averts "
-        f"{figure('deaths_averted')} deaths and {figure('dalys_averted')} DALYs, "
-        f"and leaves SAM at {figure('sam_prevalence', year, 100)}% in {year}."
+        f"{offer.in_words(point)}. Simulated, it {outcome_in_words(*rows)} (±{in_words(rows[-1].mc_error)}), "
+        f"and leaves SAM at {in_words(sam.value * 100, doubt(sam) * 100)}% in {year}."
     )
 
 
-def _for_budget(offer: Packages, budget: float) -> tuple[Point | None, Section]:
+def best_within(offer: Packages, budget: float) -> Point:
+    """The package that does most for this much more than baseline."""
+
     def score() -> pd.DataFrame:
         return pd.concat(
             [-offer.outcomes().groupby("strategy").effect.mean(), pick(offer.summary, "extra_cost").value], axis=1
         )
 
+    offer.simulate(offer.grid)
     point = _best(offer, score, budget)
     assert point is not None, "the baseline costs nothing extra, and a budget is never negative"
+    return point
+
+
+def _for_budget(offer: Packages, budget: float) -> tuple[Point | None, Section]:
+    point = best_within(offer, budget)
     said = f"The best package for {budget:,.0f} USD more than baseline, over the whole run, is {_outcome(offer, point)}"
     return point, Section("For the budget", [said])
 

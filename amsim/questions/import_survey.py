@@ -20,24 +20,37 @@ DEFINITION_WORDS = {WHZ: "weight-for-height", MUAC: "arm circumference", COMBINE
 _ROWS_NAMED, _FEWEST_CHILDREN, _MOST_LEFT_OUT = 8, 200, 0.1
 
 
-def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dict[str, object], Answer]:
-    """The keys of a [survey], and all that was found."""
+def _judged(sheet: Sheet, by: str | None) -> tuple[Children, Cases]:
     children = read_children(sheet, by)
     cases = cases_among(children)
     if not cases.wasting:
         reasons = " ".join(_left_out(cases))
         raise InputError(f"{children.source} has no child of 6-59 months whose wasting can be judged. {reasons}")
+    return children, cases
+
+
+def _keys(cases: Cases, children: Children, definition: str) -> dict[str, object]:
+    return {"ages": "6-59", "definition": definition} | {
+        key: {part: _share(getattr(found, part)) for part in ("value", "lower", "upper")}
+        for key, found in _figures(cases, children, definition).items()
+    }
+
+
+def surveys_by_definition(sheet: Sheet) -> tuple[dict[str, dict[str, object]], Section]:
+    """The keys of a [survey] under each definition that the measurements allow, and what was found."""
+    children, cases = _judged(sheet, None)
+    return {name: _keys(cases, children, name) for name in cases.wasting}, _section(cases, children, None)
+
+
+def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dict[str, object], Answer]:
+    """The keys of a [survey], and all that was found."""
+    children, cases = _judged(sheet, by)
     definition = definition or next(iter(cases.wasting))
     if definition not in cases.wasting:
         raise InputError(
             f"{children.source} lacks the measurements for the definition {definition}. "
             f"Use --definition {next(iter(cases.wasting))}."
         )
-    found = _figures(cases, children, definition)
-    keys: dict[str, object] = {"ages": "6-59", "definition": definition}
-    keys |= {
-        key: {part: _share(getattr(it, part)) for part in ("value", "lower", "upper")} for key, it in found.items()
-    }
     tables = {
         "left_out": pd.DataFrame(
             [(row, why) for why, rows in cases.left_out.items() for row in rows], columns=["row", "left_out"]
@@ -47,7 +60,7 @@ def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dic
     if by:
         tables["places"], section = _places(cases, children, definition, by)
         sections.append(section)
-    return keys, Answer("", sections, tables)
+    return _keys(cases, children, definition), Answer("", sections, tables)
 
 
 def _share(value: float) -> float:
@@ -65,7 +78,7 @@ def _percent(found: Prevalence | None) -> str:
     return f"{found.value * 100:.2f} ({found.lower * 100:.1f}-{found.upper * 100:.1f})" if found else "-"
 
 
-def _section(cases: Cases, children: Children, definition: str) -> Section:
+def _section(cases: Cases, children: Children, definition: str | None) -> Section:
     rows = []
     for name in cases.wasting:
         own = _figures(cases, children, name)
@@ -73,18 +86,20 @@ def _section(cases: Cases, children: Children, definition: str) -> Section:
         rows.append(
             (DEFINITION_WORDS[name], f"{wasting.children:,}", _percent(wasting), _percent(own["sam_prevalence"]))
         )
-    used = _figures(cases, children, definition)
+    used = _figures(cases, children, definition or next(iter(cases.wasting)))
     said = (
         f"{children.source}: {len(children.lines):,} rows. Prevalences are at 6-59 months, by the WHO standards, with "
         "95% intervals. Oedema counts as SAM."
     )
     if stunting := used.get("stunting_prevalence"):
         said += f" Stunting is {_percent(stunting).replace(' ', '% ')}, in {stunting.children:,} children."
-    chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
-    if definition != COMBINED:
-        chosen += " Programmes admit by either measure, so real caseloads are larger"
-        chosen += ": for those, use --definition combined." if COMBINED in cases.wasting else "."
-    notes = [chosen, *children.said, *_left_out(cases)]
+    notes = [*children.said, *_left_out(cases)]
+    if definition:
+        chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
+        if definition != COMBINED:
+            chosen += " Programmes admit by either measure, so real caseloads are larger"
+            chosen += ": for those, use --definition combined." if COMBINED in cases.wasting else "."
+        notes = [chosen, *notes, *["left_out.csv lists every such row."] * bool(cases.left_out)]
     if (lost := 1 - used["wasting_prevalence"].children / len(children.lines)) > _MOST_LEFT_OUT:
         notes.append(f"Take care: {lost:.0%} of the rows are left out of wasting, which can bias it.")
     return Section("", [said], [pd.DataFrame(rows, columns=["By", "Children", "Wasting, %", "SAM, %"])], notes=notes)
@@ -92,7 +107,7 @@ def _section(cases: Cases, children: Children, definition: str) -> Section:
 
 def _left_out(cases: Cases) -> Iterator[str]:
     for reason, rows in cases.left_out.items():
-        more = f" and {len(rows) - _ROWS_NAMED:,} more, listed in left_out.csv" * (len(rows) > _ROWS_NAMED)
+        more = f" and {len(rows) - _ROWS_NAMED:,} more" * (len(rows) > _ROWS_NAMED)
         yield f"Left out {reason}: row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_ROWS_NAMED]))}{more}."
 
 

@@ -14,7 +14,9 @@ from amsim.files import claimed
 from amsim.inputs.scenarios.layers import read_layer
 from amsim.report.headline import headline, headline_table
 from amsim.report.page import page
-from amsim.report.sections import extra_sections, pictures, sections
+from amsim.report.pictures import pictures
+from amsim.report.sections import extra_sections, sections
+from amsim.report.supplies import last_years_supplies
 from amsim.report.terminal import as_text
 from amsim.report.terms import place_of, settings_of, span_of
 from amsim.report.workbook import write_workbook
@@ -38,7 +40,7 @@ class Results(Findings):
         return [*object.__dir__(self), *self.tables]
 
     def __repr__(self) -> str:
-        return as_text([headline(self), *extra_sections(self)])
+        return as_text([headline(self), *last_years_supplies(self), *extra_sections(self)])
 
     def _repr_html_(self) -> str:
         cells = headline_table(self).replace("\n", " ", regex=True)
@@ -56,7 +58,7 @@ class Results(Findings):
         return page(f"{place_of(self)}, {span_of(self)}: acute malnutrition under {', '.join(names)}", sections(self))
 
     def plot(self, name: str = "sam") -> Figure:
-        """One of the report's pictures, as a Matplotlib figure. `plots` lists them."""
+        """A picture, as a Matplotlib figure. `plots` lists them."""
         found = pictures(self)
         if name not in found:
             raise InputError(f"These results have no plot '{name}'. {suggest(name, found)}")

@@ -8,21 +8,15 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from attrs import evolve
 
-from amsim.analysis.counts import count_tables
-from amsim.analysis.economics import economic_tables
-from amsim.analysis.observers import observer_tables
-from amsim.analysis.provenance import borrowing, inputs_table
-from amsim.analysis.summary import summarise
 from amsim.analysis.validation import validation_table
-from amsim.calibration.world import World, implausible_rates
+from amsim.calibration.world import World
 from amsim.errors import InputError, RunError
 from amsim.files import claimed
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.model.registry.cell import as_cells
 from amsim.questions.certainty import certainty_tables, replacement_warning
+from amsim.questions.findings import detailed_tables, findings_of
 from amsim.questions.preparation import prepared
 from amsim.questions.results import REPORT, Results, read
 from amsim.study.checkpoint import Checkpoint
@@ -112,30 +106,10 @@ def _kept_in(folder: Path | None, opening: dict[str, Any] | None) -> Iterator[Ch
 
 
 def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], manifest: dict[str, Any]) -> Results:
-    first, tally = compared[0], tallies[0]
-    names, years = [scenario.name for scenario in compared], range(first.run.start.year, first.run.end.year + 1)
-    cells, terms = as_cells(tally.counts / len(tally.facts)), first.economics
-    tables = summarise(compared, tally) | count_tables(cells, names, years, first.pack.units)
-    tables |= observer_tables(cells, names, years, first.pack.programme_names)
-    tables |= economic_tables(tables["draws"], terms.effect, terms.discount_rate, terms.thresholds)
-    tables |= certainty_tables(compared, world, tables["draws"], tally.facts)
-    for warning in replacement_warning(tally.facts):
+    found = findings_of(compared, world, tallies[0], manifest)
+    tables = found.tables | detailed_tables(compared, tallies[0], found.tables["draws"])
+    tables |= certainty_tables(compared, world, tables["draws"], tallies[0].facts)
+    tables["validation"] = validation_table(compared[0], world, tallies[-1])
+    for warning in replacement_warning(tallies[0].facts):
         logging.getLogger("amsim").warning(warning)
-    tables |= {
-        "validation": validation_table(first, world, tallies[-1]),
-        "inputs": inputs_table(first.pack, first.profile),
-    }
-    facts = {
-        "complete": True,
-        "national_scale": float(np.mean([draw.national_scale for draw in tally.facts])),
-        "lives": float(np.mean([draw.lives for draw in tally.facts])),
-        "draws_replaced": sum(draw.attempt > 0 for draw in tally.facts),
-        "borrowed": borrowing(first),
-        "warnings": [
-            *dict.fromkeys(it for each in compared for it in each.warnings),
-            *implausible_rates(first, world),
-            *replacement_warning(tally.facts),
-        ],
-        "tables": describe_tables(tables),
-    }
-    return Results(tables, manifest | facts)
+    return Results(tables, found.manifest | {"complete": True, "tables": describe_tables(tables)})

@@ -18,8 +18,7 @@ from amsim.inputs.scenarios.scenario import Scenario
 from amsim.questions.preparation import fastest, on_one_calendar
 from amsim.report import money_plots
 from amsim.report.content import Answer, Section
-from amsim.report.numbers import in_words
-from amsim.report.terms import value_for_money
+from amsim.report.terms import measure_in_words, value_for_money
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
@@ -100,7 +99,11 @@ def sensitivity(
     )
     shown = pd.concat([table.iloc[:1], *(others[others.input == name] for name in order)])
     rows = [
-        [row.input, row.setting, *(in_words(getattr(row, name), getattr(row, f"{name}_mc_error")) for name in MEASURES)]
+        [
+            row.input,
+            row.setting,
+            *(measure_in_words(name, getattr(row, name), getattr(row, f"{name}_mc_error")) for name in MEASURES),
+        ]
         for row in shown.itertuples()
     ]
     for cells, row in zip(rows, shown.itertuples(), strict=True):

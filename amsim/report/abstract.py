@@ -12,6 +12,7 @@ from amsim.report.terms import (
     NO_VERDICT,
     affordability_in,
     doubt,
+    featured,
     is_current,
     outcome_in_words,
     place_of,
@@ -27,7 +28,7 @@ def abstract(findings: Findings) -> list[str]:
     if averted.empty:
         cost = _figure(findings, "cost", BASELINE)
         return [f"{_setting(findings)} Those programmes cost {cost} USD. Add interventions to see what more would do."]
-    largest = str(averted.idxmax())
+    largest = featured(findings)
     subject = _called(largest) + (", which does most," if len(averted) > 1 and averted.max() > 0 else "")
     return [
         " ".join([_setting(findings), _effect(findings, largest, subject), *_cost_per_daly(findings, largest)]),

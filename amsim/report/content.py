@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -25,6 +25,8 @@ class Section:
     figures: dict[str, Callable[[], Figure]] = field(factory=dict)
     notes: list[str] = field(factory=list)
     folded: dict[str, pd.DataFrame] = field(factory=dict)  # long tables, shown on request and on a page only
+    tiles: list[tuple[str, str]] = field(factory=list)  # a few figures to show large, each with its words
+    lists: dict[str, list[str]] = field(factory=dict)  # by heading
 
 
 @frozen(eq=False)
@@ -34,6 +36,11 @@ class Answer:
     title: str
     sections: list[Section]
     tables: dict[str, pd.DataFrame]
+
+
+def by_scenario(rows: Mapping[str, Iterable[str]], names: Iterable[str]) -> pd.DataFrame:
+    """A table with a column for each scenario."""
+    return pd.DataFrame([[words, *cells] for words, cells in rows.items()], columns=["", *names])
 
 
 def numeric_columns(table: pd.DataFrame) -> list[bool]:

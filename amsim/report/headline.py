@@ -15,6 +15,7 @@ from amsim.report.terms import (
     definition_note,
     estimate,
     is_current,
+    negated,
     settings_of,
     span_of,
     titles_of,
@@ -35,11 +36,12 @@ _TOTALS = {
     "dalys": "DALYs",
     "cost": "Cost, USD",
 }
+# Each with its words, and its words when it is negative.
 _AGAINST_BASELINE = {
-    "sam_cases_averted": "SAM cases averted",
-    "deaths_averted": "Deaths averted",
-    "dalys_averted": "DALYs averted",
-    "extra_cost": "Extra cost, USD",
+    "sam_cases_averted": ("SAM cases averted", "SAM cases added"),
+    "deaths_averted": ("Deaths averted", "Deaths added"),
+    "dalys_averted": ("DALYs averted", "DALYs added"),
+    "extra_cost": ("Extra cost, USD", "Saving, USD"),
 }
 _STUDY = "Inputs are those of IHME's 2022 study. For current evidence and prices, add --evidence current."
 _CURRENT = "Inputs are the current evidence, with main prices in 2025 USD. `amsim scorecard` tests it against trials."
@@ -47,6 +49,11 @@ GLOSSARY = (
     "SAM and MAM are severe and moderate acute malnutrition; prevalences are at 6-59 months. "
     "A DALY is a year of healthy life lost."
 )
+
+
+def _row(words: str, found: pd.DataFrame) -> list[str]:
+    size, unit = scale_of(found.value.abs().max())
+    return [f"{words}{f' ({unit}s)' if unit else ''}", *(estimate(row, size) for row in found.itertuples())]
 
 
 def headline_table(findings: Findings) -> pd.DataFrame:
@@ -57,16 +64,12 @@ def headline_table(findings: Findings) -> pd.DataFrame:
         for measure, words in _SHARES.items()
         if measure in set(summary.measure)  # a run of version 1.0.0 has no point coverage
     ]
-    for measure, words in (_TOTALS | (_AGAINST_BASELINE if len(names) > 1 else {})).items():
-        found = pick(summary, measure)
-        size, unit = scale_of(found.value.abs().max())
-        cells = [estimate(row, size) for row in found.itertuples()]
-        rows.append(
-            [
-                f"{words}{f' ({unit}s)' if unit else ''}",
-                *([MISSING, *cells[1:]] if measure in _AGAINST_BASELINE else cells),
-            ]
-        )
+    rows += [_row(words, pick(summary, measure)) for measure, words in _TOTALS.items()]
+    for measure, (gain, loss) in _AGAINST_BASELINE.items():
+        found = pick(summary, measure).drop(BASELINE)
+        for words, own in ((gain, found[found.value >= 0]), (loss, negated(found[found.value < 0]))):
+            if len(own):
+                rows.append(_row(words, own.reindex(names)))
     if len(names) > 1:
         cost, dalys, ratios = (pick(summary, name) for name in ("extra_cost", "dalys_averted", "cost_per_daly_averted"))
         cells = [
@@ -88,7 +91,8 @@ def what_each_adds(findings: Findings) -> list[str]:
         own, dates, builds_on = scenario["interventions"], scenario["scale_up"], _builds_on(scenario, earlier)
         new = {name: it for name, it in own.items() if not (builds_on and name in earlier["interventions"])}
         parts = "; ".join(programme_words(titles_of(findings)[name], it) for name, it in new.items()) or "no change"
-        when = "" if builds_on or not own else f", scaled up from {dates['start']} to {dates['end']}"
+        span = f"on {dates['start']}" if dates["start"] == dates["end"] else f"from {dates['start']} to {dates['end']}"
+        when = "" if builds_on or not own else f", brought in {span}"
         when += f" and ended after {dates['until']}" if when and "until" in dates else ""
         lines.append(f"{scenario['name']}: {earlier['name'] + ' plus ' if builds_on else ''}{parts}{when}.")
     return lines
@@ -118,12 +122,24 @@ def _two_coverages(findings: Findings) -> list[str]:
     ]
 
 
+_PROTOCOL_WORDS = {
+    "unit_cost": "{:g} USD a child",
+    "sachets": "{:g} sachets",
+    "recovery_days": "{:g} days to recover",
+    "wait_days": "a wait of {:g} days",
+}
+
+
 def programme_words(title: str, targets: dict[str, Any]) -> str:
     figures = " and ".join(
         f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
     )
     months = f" in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
-    return f"{'targeted ' * bool(targets.get('targeted'))}{title} at {figures}{months}"
+    protocol = ", ".join(
+        words.format(targets[key]) for key, words in _PROTOCOL_WORDS.items() if targets.get(key) is not None
+    )
+    changes = f"{f' at {figures}' * bool(figures)}{f' by a new protocol ({protocol})' * bool(protocol)}"
+    return f"{'targeted ' * bool(targets.get('targeted'))}{title}{changes}{months}"
 
 
 def headline(findings: Findings) -> Section:

@@ -64,20 +64,29 @@ def caseload(findings: Findings) -> Figure:
 
 
 @styled
+def admissions(findings: Findings) -> Figure:
+    own = findings.tables["supplies"].query("programme == 'sam_treatment'")
+    scale, up = in_units("Children a month", own.admissions.max())
+    dated = own.assign(when=pd.to_datetime(own[["year", "month"]].assign(day=15)), value=own.admissions)
+    return _lines("Admissions to SAM treatment", "Month", up, dated, scale, marked=False)
+
+
+@styled
 def clinics(findings: Findings, column: str, title: str, up: str, scale: float) -> Figure:
     own = findings.tables["clinics"]
     return _lines(title, "Year", up, own.assign(when=own.year, value=own[column]), scale)
 
 
 def _stacked(title: str, across: str, parts: pd.DataFrame) -> Figure:
-    """A bar for each row of `parts`, with gains to the right and losses to the left."""
+    """A bar for each row of `parts`, with gains to the right and losses to the left. One row alone is spread out."""
     shown = parts.loc[:, parts.abs().max() > 1e-9 * parts.abs().to_numpy().max()]
+    if len(parts) == 1 and shown.size:
+        parts = shown = shown.T
     scale, across = in_units(across, shown.abs().sum(axis=1).max())
     figure, axes = canvas(title, across, "", height=2.2 + 0.25 * len(parts) + 0.1 * shown.shape[1])
     ends, handles = np.zeros((2, len(parts))), []
-    for name in shown:
+    for index, name in enumerate(shown, start=1):
         values = shown[name].to_numpy() / scale
-        index = list(parts).index(name) + 1
         left = np.where(values < 0, ends[0], ends[1])
         handles.append(
             axes.barh(
@@ -86,16 +95,17 @@ def _stacked(title: str, across: str, parts: pd.DataFrame) -> Figure:
                 0.65,
                 left,
                 color=COLOURS[index % len(COLOURS)],
+                hatch="//" * (index // len(COLOURS)),
                 edgecolor="white",
                 linewidth=0.5,
             )
         )
         ends += [values.clip(max=0), values.clip(min=0)]
-    axes.set_yticks(range(len(parts)), [short(name, 16) for name in parts.index])
+    axes.set_yticks(range(len(parts)), [short(name, 22) for name in parts.index])
     axes.invert_yaxis()
     axes.axvline(0, color=COLOURS[0], linewidth=0.8)
     axes.grid(False, axis="y")
-    if handles:
+    if shown.shape[1] > 1:
         legend(figure, handles, list(shown))
     return figure
 
@@ -111,7 +121,8 @@ def burden_averted(findings: Findings, by: str) -> Figure:
     burden = findings.tables["burden"]
     dalys = national(findings, burden, burden.ylls + burden.ylds, by)
     averted = (dalys.loc[BASELINE] - dalys.drop(BASELINE)).round(6).rename(columns=words_for)
-    return _stacked(f"Burden averted, by {words_for(by)}", f"DALYs averted, {span_of(findings)}", averted)
+    verb, sign = ("added", -1) if (averted.sum(axis=1) < 0).all() else ("averted", 1)
+    return _stacked(f"Burden {verb}, by {words_for(by)}", f"DALYs {verb}, {span_of(findings)}", sign * averted)
 
 
 @styled

@@ -46,3 +46,8 @@ def in_words(value: float, error: float = math.nan) -> str:
     """Such as '1.2 million'."""
     size, word = next(((size, word) for size, word in _SCALES[:2] if abs(value) >= size), (1.0, ""))
     return f"{plain(value / size, error / size)} {word}".strip()
+
+
+def gain_in_words(value: float, error: float = math.nan, opposite: str = "added") -> str:
+    """For a column of what is averted, or of extra cost, in which a minus sign is easily missed."""
+    return f"{in_words(-value, error)} {opposite}" if value < 0 else in_words(value, error)

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Sequence
+from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -21,10 +22,23 @@ def _image(draw: Callable[[], Figure]) -> dict[str, object]:
     }
 
 
-def page(title: str, sections: Sequence[Section]) -> str:
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("amsim.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    return templates.get_template("page.html").render(
-        title=title, sections=sections, image=_image, numeric=numeric_columns
-    )
+    templates.globals |= {"image": _image, "numeric": numeric_columns}
+    return templates
+
+
+def page(title: str, sections: Sequence[Section]) -> str:
+    return _templates().get_template("page.html").render(title=title, sections=sections, untitled=True)
+
+
+def fragment(sections: Sequence[Section]) -> str:
+    """For a page of another's making, which must have the `style`."""
+    return _templates().get_template("sections.html").render(sections=sections, untitled=False)
+
+
+def style() -> str:
+    return _templates().get_template("sections.css").render()

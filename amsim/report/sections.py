@@ -1,24 +1,22 @@
-"""The sections of a run's report, and the pictures that it can draw."""
+"""The sections of a run's report."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
 from amsim.labels import words_for
-from amsim.report import health_plots, money_plots
+from amsim.report.brief import brief
 from amsim.report.certainty import certainty_sections
-from amsim.report.content import Section
+from amsim.report.content import Section, by_scenario
 from amsim.report.headline import headline
-from amsim.report.numbers import MISSING, in_words, interval, plain, with_error
+from amsim.report.numbers import MISSING, gain_in_words, in_words, interval, plain, with_error
+from amsim.report.pictures import STATES, outcomes_of, telling
+from amsim.report.supplies import supply_sections
 from amsim.report.terms import EFFECT_WORDS, doubt, estimate, settings_of
 from amsim.study.folder import Findings
 
-Pictures = dict[str, Callable[[], Figure]]
 _CLINIC_COLUMNS = {
     "sam_wait_days": ("SAM wait, days", 1),
     "mam_wait_days": ("MAM wait, days", 1),
@@ -32,36 +30,44 @@ _CLINIC_COLUMNS = {
 }
 
 
-def pictures(findings: Findings) -> Pictures:
-    return {name: draw for section in sections(findings) for name, draw in section.figures.items()}
+# The pictures of each section, by the start of its title.
+_ILLUSTRATED = {
+    "Supply plan": ("admissions",),
+    "Prevalence": STATES,
+    "Month by month": ("caseload",),
+    "The average clinic": ("clinic_coverage", "clinic_queue"),
+    "Burden": ("averted_by_cause", "averted_by_age"),
+    "Costs": ("costs",),
+    "Cost-effectiveness": ("plane", "acceptability", "information"),
+    "Episodes": ("episodes",),
+    "Validation": ("validation",),
+}
 
 
 def sections(findings: Findings) -> list[Section]:
-    compared = len(findings.manifest["scenarios"]) > 1
-    found = [headline(findings), _prevalence(findings), *extra_sections(findings)]
-    if compared:
-        draw = partial(health_plots.burden_averted, findings)
-        averted: Pictures = {"averted_by_cause": partial(draw, "cause"), "averted_by_age": partial(draw, "age_group")}
-        found.append(Section("Burden averted", figures=averted, notes=[_CAUSES]))
-    found.append(Section("Costs", figures={"costs": partial(health_plots.costs, findings)}))
-    if compared:
-        terms = settings_of(findings)["economics"]
-        found.append(
-            economics_section(
-                economics.outcomes(findings.tables["draws"], terms["effect"], terms["discount_rate"]), terms
-            )
+    """Each picture is shown once, so the brief's is not repeated."""
+    pictures, compared = telling(findings), len(findings.manifest["scenarios"]) > 1
+    found = [
+        opening := brief(findings, pictures),
+        headline(findings),
+        *supply_sections(findings),
+        _prevalence(findings),
+    ]
+    found += [*extra_sections(findings), Section("Burden", notes=[_CAUSES]), Section("Costs")]
+    found += [_economics(findings)] if compared else []
+    found += [_episodes(findings), validation_section(findings), _inputs(findings)]
+    for section in found:
+        names = next((names for title, names in _ILLUSTRATED.items() if section.title.startswith(title)), ())
+        section.figures.update(
+            {name: pictures[name] for name in names if name in pictures and name not in opening.figures}
         )
-    return [*found, _episodes(findings), validation_section(findings), _inputs(findings)]
+    return [section for section in found if section.paragraphs or section.tables or section.figures]
 
 
 _CAUSES = (
-    "LRI is lower respiratory infection, and PEM protein-energy malnutrition. A bar to the left is burden added: "
+    "LRI is lower respiratory infection, and PEM protein-energy malnutrition. A bar to the left is the reverse: "
     "a child who is saved lives on at risk of other causes."
 )
-
-
-def _by_scenario(rows: dict[str, Any], names: Any) -> pd.DataFrame:
-    return pd.DataFrame([[words, *cells] for words, cells in rows.items()], columns=["", *names])
 
 
 def _prevalence(findings: Findings) -> Section:
@@ -76,10 +82,7 @@ def _prevalence(findings: Findings) -> Section:
         words: [estimate(row, scale) for row in pick(summary, measure, when).itertuples()]
         for words, (measure, when, scale) in shown.items()
     }
-    figures: Pictures = {
-        state: partial(health_plots.prevalence, findings, state) for state in ("sam", "mam", "wasting", "stunting")
-    }
-    return Section("Prevalence over time", tables=[_by_scenario(rows, summary.scenario.unique())], figures=figures)
+    return Section("Prevalence over time", tables=[by_scenario(rows, summary.scenario.unique())])
 
 
 def extra_sections(findings: Findings) -> list[Section]:
@@ -92,22 +95,13 @@ def extra_sections(findings: Findings) -> list[Section]:
             f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in {row.year}-{row.month:02}."
             for row in peaks.itertuples()
         ]
-        found.append(
-            Section("Month by month", [" ".join(lines)], figures={"caseload": partial(health_plots.caseload, findings)})
-        )
+        found.append(Section("Month by month", [" ".join(lines)]))
     if "clinics" in findings.tables:
         table = findings.tables["clinics"]
         last = table[table.year == table.year.max()]
         rows = {
             words: [plain(value * scale, most=2) for value in last[column]]
             for column, (words, scale) in _CLINIC_COLUMNS.items()
-        }
-        draw = partial(health_plots.clinics, findings)
-        figures: Pictures = {
-            "clinic_coverage": partial(
-                draw, "coverage_achieved", "Coverage really achieved", "MAM and SAM episodes enrolled, %", 0.01
-            ),
-            "clinic_queue": partial(draw, "queue_length", "The queue", "Children at the average clinic", 1),
         }
         note = (
             "Waits are of those admitted. Places and deliveries add nothing to the costs shown. "
@@ -116,8 +110,7 @@ def extra_sections(findings: Findings) -> list[Section]:
         found.append(
             Section(
                 f"The average clinic in {table.year.max()}",
-                tables=[_by_scenario(rows, last.scenario)],
-                figures=figures,
+                tables=[by_scenario(rows, last.scenario)],
                 notes=[note],
             )
         )
@@ -134,23 +127,16 @@ def standing(row: Any, unit: str) -> str:
     }[row.status]
 
 
-def economic_pictures(table: pd.DataFrame, terms: dict[str, Any]) -> Pictures:
-    figures: Pictures = {"plane": partial(money_plots.plane, table, terms["effect"])}
-    if table.draw.nunique() > 1 and terms["thresholds"]:
-        figures["acceptability"] = partial(money_plots.acceptability, table, terms["effect"], terms["thresholds"])
-        figures["information"] = partial(money_plots.information, table, terms["effect"], terms["thresholds"])
-    return figures
-
-
 def discount_note(terms: dict[str, Any]) -> list[str]:
     rate = terms["discount_rate"]
     return [f"Costs and effects here are discounted at {rate * 100:.3g}% a year, to the first year."] if rate else []
 
 
-def economics_section(table: pd.DataFrame, terms: dict[str, Any]) -> Section:
+def _economics(findings: Findings) -> Section:
+    table, terms = outcomes_of(findings), settings_of(findings)["economics"]
     unit = EFFECT_WORDS[terms["effect"]]
     rows = [
-        (row.strategy, in_words(row.cost), in_words(row.effect), standing(row, unit))
+        (row.strategy, gain_in_words(row.cost, opposite="saved"), gain_in_words(row.effect), standing(row, unit))
         for row in economics.frontier(table).itertuples()
     ]
     shown = pd.DataFrame(rows, columns=["Scenario", "Extra cost, USD", f"{unit}s averted", "Standing"])
@@ -158,7 +144,7 @@ def economics_section(table: pd.DataFrame, terms: dict[str, Any]) -> Section:
         *discount_note(terms),
         *(["With draws, this section also shows how sure the choice is."] * (table.draw.nunique() == 1)),
     ]
-    return Section("Cost-effectiveness", tables=[shown], figures=economic_pictures(table, terms), notes=notes)
+    return Section("Cost-effectiveness", tables=[shown], notes=notes)
 
 
 def _episodes(findings: Findings) -> Section:
@@ -171,8 +157,7 @@ def _episodes(findings: Findings) -> Section:
     rows = {
         words: [plain(value * scale, most=2) for value in table.value[[name]]] for name, (words, scale) in shown.items()
     }
-    figures: Pictures = {"episodes": partial(health_plots.episodes, findings)}
-    return Section("Episodes", tables=[_by_scenario(rows, table.scenario.unique())], figures=figures)
+    return Section("Episodes", tables=[by_scenario(rows, table.scenario.unique())])
 
 
 def cells_in_words(table: pd.DataFrame) -> pd.DataFrame:
@@ -220,8 +205,7 @@ def validation_section(findings: Findings) -> Section:
         "Validation",
         [outcome],
         [shown, *misses],
-        {"validation": partial(health_plots.validation, findings)},
-        [note, *apart],
+        notes=[note, *apart],
     )
 
 

@@ -3,13 +3,15 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from amsim.analysis.summary import pick
 from amsim.inputs.countries.thresholds import Affordability, affordability_of
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
 from amsim.inputs.scenarios.place import country_of
-from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
-from amsim.report.numbers import in_words, interval, plain, with_error
+from amsim.inputs.scenarios.scenario import BASELINE, COMBINED, MUAC, WHZ
+from amsim.report.numbers import gain_in_words, in_words, interval, plain, with_error
 from amsim.study.folder import Findings
 
 NO_VERDICT = (
@@ -41,6 +43,21 @@ def estimate(row: Any, scale: float = 1.0) -> str:
     value, error = row.value / scale, doubt(row) / scale
     bounds = interval(row.lower / scale, row.upper / scale, error)
     return f"{plain(value, error)}\n({bounds})" if bounds and error else with_error(value, error)
+
+
+def measure_in_words(measure: str, value: float, error: float) -> str:
+    return gain_in_words(value, error, "saved" if measure == "extra_cost" else "added")
+
+
+def negated(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a summary, so that a harm or a saving can be shown as a positive figure."""
+    return rows.assign(value=-rows.value, lower=-rows.upper, upper=-rows.lower)
+
+
+def featured(findings: Findings) -> str:
+    """The scenario that words are spent on: the one that averts most. The baseline, if it is alone."""
+    averted = pick(findings.tables["summary"], "dalys_averted").value.drop(BASELINE)
+    return BASELINE if averted.empty else str(averted.idxmax())
 
 
 def outcome_in_words(deaths: Any, dalys: Any, cost: Any) -> str:

@@ -34,6 +34,16 @@ _SUMS: dict[str, tuple[str, slice, object]] = {
     "ylls": ("ylls", _ALL, ...),
     "ylds": ("ylds", _ALL, ...),
     "cost": ("cost", _ALL, ...),
+    **{
+        f"{state}_{name}": (field, _ALL, care)
+        for state, care in zip(("mam", "sam"), Care, strict=True)
+        for name, field in {
+            "cost": "cost",
+            "sachets": "sachets",
+            "spells": "eligible",
+            "with_access": "reached",
+        }.items()
+    },
     **{f"years_{name}": ("years", np.s_[at : at + 1], ...) for at, name in enumerate(AGE_GROUPS)},
     **{f"deaths_{name}": ("expected_deaths", np.s_[at : at + 1], ...) for at, name in enumerate(AGE_GROUPS)},
 }

@@ -1,15 +1,15 @@
 import csv
-import os
 import re
-import shutil
 from pathlib import Path
 
 import openpyxl
 import pytest
+from browsing import chromium, needs_a_browser, visit
 from helpers import SCENARIOS, load, measure, run, same_tables
 
 import amsim
 from amsim.report.numbers import in_words, with_error
+from amsim.report.pictures import telling
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "'@x", "NA", "2024", "$_a$ [red]ኢትዮጵያ"]
 
@@ -50,7 +50,7 @@ def test_the_workbook_holds_every_table_as_values(cli):
 
 def test_the_report_opens_with_the_answer_and_marks_what_is_assumed(everything):
     page = everything.report()
-    assert page.index("Ethiopia") < page.index("best buy") < page.index("<table") < page.index("<img")
+    assert page.index("deaths averted") < page.index("<img") < page.index("Check these") < page.index("best buy")
     assert re.search(r"mam_treatment.coverage</th>.*<mark>assumed", page)
 
 
@@ -122,22 +122,24 @@ def test_a_cut_short_table_or_a_newer_format_is_refused():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH")
-def test_the_page_in_a_browser_asks_for_nothing_and_fits_a_phone(oddly_named):
-    from playwright.sync_api import sync_playwright
-
+@needs_a_browser
+def test_the_report_in_a_browser_asks_for_nothing_fits_a_phone_and_prints_its_brief_on_one_page(oddly_named):
     address = (oddly_named.save("run") / "report.html").absolute().as_uri()
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+    with chromium() as browser:
         for width in (1280, 360):
-            page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
-            for event in ("console", "pageerror", "dialog"):
-                page.on(event, lambda what, trouble=trouble: trouble.append(what))
-            page.on("request", lambda it, trouble=trouble: it.url.startswith(("data:", address)) or trouble.append(it))
-            page.goto(address)
+            page, trouble = visit(browser, address, width)
             assert not trouble and NAMES[0] in page.inner_text("h1")
-            assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == len(
-                oddly_named.plots
-            )
+            drawn = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
+            assert drawn == len(telling(oddly_named))
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+        page.evaluate("document.querySelectorAll('section:not(.brief)').forEach(section => section.remove())")
+        for paper in ("A4", "Letter"):
+            printed = page.pdf(format=paper, margin=dict.fromkeys(("top", "bottom", "left", "right"), "1.5cm"))
+            assert len(re.findall(rb"/Type\s*/Page\b", printed)) == 1
+
+
+def test_pictures_that_say_nothing_are_left_out_but_can_still_be_asked_for(everything):
+    short = run(file="alt1.toml", end="2023-12-31")
+    assert not {"sam", "plane"} & set(telling(short)) and {"sam", "plane"} <= set(short.plots)
+    assert {"sam", "plane"} <= set(telling(everything)) and "sam" not in telling(run(children=20_000))
+    assert len(short.plot("averted_by_cause").axes[0].get_yticks()) > 1

@@ -20,8 +20,15 @@ from amsim.questions.places.work import simulated
 from amsim.report import place_plots
 from amsim.report.content import Answer, Section, abridged
 from amsim.report.headline import GLOSSARY
-from amsim.report.numbers import in_words
-from amsim.report.terms import NO_VERDICT, definition_note, doubt, estimate, outcome_in_words, value_for_money
+from amsim.report.terms import (
+    NO_VERDICT,
+    definition_note,
+    doubt,
+    estimate,
+    measure_in_words,
+    outcome_in_words,
+    value_for_money,
+)
 from amsim.study.schedule import ExecutionOptions
 from amsim.study.totals import TOTALS
 
@@ -69,7 +76,9 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
 
     def column(measure: str, scenario: str = name, scale: float = 1) -> pd.Series:
         rows = of(measure, scenario)
-        return pd.Series([in_words(row.value * scale, doubt(row) * scale) for row in rows.itertuples()], rows.index)
+        return pd.Series(
+            [measure_in_words(measure, row.value * scale, doubt(row) * scale) for row in rows.itertuples()], rows.index
+        )
 
     shown = {
         "SAM today, %": column("sam_prevalence", BASELINE, 100),

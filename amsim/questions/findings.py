@@ -1,0 +1,54 @@
+"""A run's counts as tables, before they are validated."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from amsim.analysis.counts import count_tables, services_table
+from amsim.analysis.economics import economic_tables
+from amsim.analysis.observers import observer_tables
+from amsim.analysis.provenance import borrowing, inputs_table
+from amsim.analysis.summary import summarise
+from amsim.analysis.supplies import supply_tables
+from amsim.calibration.doubts import doubts_about
+from amsim.calibration.world import World
+from amsim.inputs.scenarios.scenario import Scenario
+from amsim.labels import Array
+from amsim.model.registry.cell import as_cells
+from amsim.questions.certainty import replacement_warning
+from amsim.study.folder import Findings
+from amsim.study.pieces import Tally
+
+
+def _counts(compared: Sequence[Scenario], tally: Tally) -> tuple[Array, list[str], range]:
+    run = compared[0].run
+    names, years = [scenario.name for scenario in compared], range(run.start.year, run.end.year + 1)
+    return as_cells(tally.counts / len(tally.facts)), names, years
+
+
+def detailed_tables(compared: Sequence[Scenario], tally: Tally, draws: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    counts, terms = _counts(compared, tally), compared[0].economics
+    tables = count_tables(*counts) | observer_tables(*counts, compared[0].pack.programme_names)
+    return tables | economic_tables(draws, terms.effect, terms.discount_rate, terms.thresholds)
+
+
+def findings_of(compared: Sequence[Scenario], world: World, tally: Tally, manifest: dict[str, Any]) -> Findings:
+    """With the tables that a brief and a supply plan need."""
+    first = compared[0]
+    tables = summarise(compared, tally) | supply_tables(compared, tally)
+    tables["services"] = services_table(*_counts(compared, tally), first.pack.units)
+    tables["inputs"] = inputs_table(world.pack_of(first), first.profile)
+    facts = {
+        "national_scale": float(np.mean([draw.national_scale for draw in tally.facts])),
+        "lives": float(np.mean([draw.lives for draw in tally.facts])),
+        "draws_replaced": sum(draw.attempt > 0 for draw in tally.facts),
+        "borrowed": borrowing(first),
+        "warnings": [
+            *dict.fromkeys(it for each in compared for it in each.warnings),
+            *doubts_about(compared, world),
+            *replacement_warning(tally.facts),
+        ],
+    }
+    return Findings(tables, manifest | facts)

@@ -1,0 +1,57 @@
+"""The page in a real browser, served on this machine alone."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+needs_a_browser = pytest.mark.skipif(
+    not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH"
+)
+PATIENCE_MS = 100_000  # only so that a hang ends as a failure
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+
+
+@contextmanager
+def served(python=sys.executable):
+    command = [str(python), "-m", "amsim", "app", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://\S+\d", server.stdout.readline())[0]
+        finally:
+            server.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
+
+
+def visit(browser, address, width=1280):
+    """Return the page, and a list of its errors and of anything that it asks of another address."""
+    page, trouble = browser.new_context(viewport={"width": width, "height": 900}).new_page(), []
+    page.set_default_timeout(PATIENCE_MS)
+    for event in ("pageerror", "dialog"):
+        page.on(event, lambda what: trouble.append(what))
+    page.on("console", lambda it: it.type != "error" or trouble.append(it.text))
+    page.on("request", lambda it: it.url.startswith(("data:", address)) or trouble.append(it.url))
+    page.goto(address)
+    return page, trouble
+
+
+def answered(page, status=""):
+    """Wait for a fresh answer, and return its four figures."""
+    page.wait_for_selector(f"#results:not(.stale) #status:has-text('{status}')")
+    return page.locator(".tile strong").all_inner_texts()
