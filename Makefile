@@ -8,10 +8,13 @@ endif
 VENV := .venv/$(BIN)/python
 PEERS := .venv-peers/$(BIN)/python
 
-.PHONY: run test test-generic test-slow lint notebooks bench cross-check
+.PHONY: run app test test-generic test-slow lint notebooks bench cross-check
 
 run: .venv/installed
 	$(VENV) -m amsim scenarios/alt1.toml
+
+app: .venv/installed-for-the-page
+	$(VENV) -m amsim app
 
 test: .venv/installed-for-tests
 	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4
@@ -33,10 +36,11 @@ lint: .venv/installed-for-tests
 notebooks: .venv/installed-for-tests
 	PATH="$(CURDIR)/.venv/$(BIN):$$PATH" jupyter-execute --inplace --NbClientApp.timeout=900 notebooks/*.ipynb
 
-bench: .venv-peers/installed
+bench: .venv-peers/installed .venv/installed-for-tests
 	$(PEERS) benchmarks/speed.py
 	$(PEERS) benchmarks/against_release.py
 	$(PEERS) benchmarks/districts.py
+	$(VENV) benchmarks/page.py
 
 cross-check: .venv-peers/installed
 	$(PEERS) benchmarks/vivarium_check.py
@@ -44,6 +48,10 @@ cross-check: .venv-peers/installed
 .venv/installed: setup.cfg
 	$(PYTHON) -m venv .venv
 	$(VENV) -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-for-the-page: .venv/installed
+	$(VENV) -m pip install --quiet --editable ".[app]"
 	touch $@
 
 .venv/installed-for-tests: .venv/installed

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from amsim.cli import data, places, questions, runs
+from amsim.cli import app, data, places, questions, runs
 from amsim.errors import InputError, RunError, suggest
 from amsim.version import VERSION
 
@@ -21,6 +21,7 @@ _COMMANDS = (
     *(questions.combinations, questions.sensitivity, questions.capacity, questions.trace, questions.compare),
     *(questions.lives, questions.scorecard),
     places.places,
+    app.app,
     *(data.init, data.import_files),
 )
 

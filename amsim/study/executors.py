@@ -43,16 +43,22 @@ def open_pool(workers: int, scheduler: str | None) -> AbstractContextManager[Poo
     return _cluster(scheduler) if scheduler else _local(workers)
 
 
+def local_executor(workers: int) -> Any:
+    """Loky starts workers without fork and without importing the user's script again, and notices when one dies."""
+    import loky
+
+    single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),), env=single)
+
+
 @contextmanager
 def _local(workers: int) -> Iterator[Pool]:
     if workers == 1:
         yield Pool(_Here(), lambda: 0)
         return
-    # Loky starts workers without fork and without importing the user's script again, and notices when one dies.
     import loky
 
-    single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    executor = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),), env=single)
+    executor = local_executor(workers)
     try:
         yield Pool(executor, lambda: workers, (loky.BrokenProcessPool,))
     finally:
@@ -60,7 +66,7 @@ def _local(workers: int) -> Iterator[Pool]:
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    """Leave Ctrl-C and warnings to the parent, and do not outlive it."""
     import psutil
 
     def watch() -> None:
@@ -70,6 +76,7 @@ def _serve(parent: int) -> None:
                 time.sleep(1)
         os._exit(1)
 
+    logging.getLogger("amsim").disabled = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -1,0 +1,66 @@
+// What Shiny lacks: native sliders, which work by keyboard and screen reader, and an upload that never touches a disk.
+const byId = (id) => document.getElementById(id);
+let edits = 0;
+
+function outOfDate(words) {
+  byId("results").classList.add("stale");
+  byId("status").textContent = words;
+}
+
+const slider = Object.assign(new Shiny.InputBinding(), {
+  find: (scope) => $(scope).find("input[type=range]"),
+  getValue: (input) => Number(input.value),
+  subscribe: (input, send) => input.addEventListener("input", () => {
+    input.labels[0].querySelector("output").value = `${input.value}%`;
+    send(false);
+  }),
+});
+Shiny.inputBindings.register(slider, "amsim.slider");
+
+// An answer is fresh only if it echoes the number of the last edit, so none in flight can pass for it.
+let settling;
+function edited(delay) {
+  edits += 1;
+  outOfDate("Out of date. Working out the new answer.");
+  clearTimeout(settling);
+  settling = setTimeout(() => Shiny.setInputValue("edits", edits), delay);
+}
+document.querySelector(".questions").addEventListener("input", ({ target }) => {
+  // A text field's value is sent a quarter of a second after the last key.
+  if (target.type !== "file") edited(target.type === "text" ? 400 : 40);
+});
+$(document).on("click", "#forget", () => edited(40));
+$(document).on("shiny:disconnected", () => outOfDate("amsim has stopped, so this is out of date. Start it again, and reload."));
+
+byId("upload").addEventListener("change", ({ target }) => {
+  const file = target.files[0], reader = new FileReader();
+  if (!file) return;
+  outOfDate("Out of date. Reading the survey.");
+  reader.onloadend = () => {
+    Shiny.setInputValue("upload", { name: file.name, base64: (reader.result ?? "").split(",")[1] ?? "" }, { priority: "event" });
+    target.value = "";
+    edited(0);
+  };
+  reader.readAsDataURL(file.slice(0, Number(target.dataset.mostBytes) + 1));
+});
+
+function showMessage(box, words, isError) {
+  const input = byId(box.id.replace("__message", ""));
+  box.textContent = words ?? "";
+  box.classList.toggle("error", isError);
+  input?.setAttribute("aria-describedby", box.id);
+  input?.setAttribute("aria-invalid", Boolean(words) && isError);
+  if (words && isError) box.closest("details")?.setAttribute("open", "");
+}
+
+Shiny.addCustomMessageHandler("upload", ({ words }) => showMessage(byId("upload__message"), words, true));
+Shiny.addCustomMessageHandler("answer", (reply) => {
+  if (reply.edits !== edits) return;
+  for (const box of document.querySelectorAll(".message:not(#upload__message)")) {
+    showMessage(box, reply.messages[box.id.replace("__message", "")], reply.failed);
+  }
+  for (const [id, words] of Object.entries(reply.today)) byId(id).placeholder = words;
+  if (reply.html) byId("answer").innerHTML = reply.html;
+  byId("results").classList.toggle("stale", !reply.html);
+  byId("status").textContent = reply.status;
+});

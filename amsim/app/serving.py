@@ -1,0 +1,53 @@
+"""Serving the page."""
+
+import socket
+from collections.abc import Callable
+
+import uvicorn
+from shiny import App
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from amsim.app.layout import page
+from amsim.app.visit import serve
+from amsim.app.workers import Workers
+from amsim.errors import InputError
+from amsim.inputs import limits
+
+USUAL_PORT = 8000
+
+
+def _without_uploads(app: ASGIApp) -> ASGIApp:
+    """Shiny's own uploads go to disk and have no limit. The page sends a file by its socket instead."""
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        refused = scope["type"] == "http" and scope["method"] not in ("GET", "HEAD")
+        await (Response(status_code=405) if refused else app)(scope, receive, send)
+
+    return guarded
+
+
+def _listening(host: str, port: int | None) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for each in (USUAL_PORT, 0) if port is None else (port,):
+        try:
+            return socket.create_server((host, each), family=family)
+        except OSError as error:
+            reason = error.strerror
+    raise InputError(f"Cannot listen on {host}, port {each}: {reason}. Choose another --port or --host.")
+
+
+def serve_page(host: str, port: int | None, ready: Callable[[str], None]) -> None:
+    """Until Ctrl-C. `ready` is told the page's address."""
+    with _listening(host, port) as listener:
+        workers = Workers()
+        try:
+            app = _without_uploads(App(page, lambda input, output, session: serve(input, output, session, workers)))
+            # An upload comes as base64, in one message.
+            config = uvicorn.Config(
+                app, log_level="warning", ws_max_size=2 * limits.UPLOAD_BYTES, timeout_graceful_shutdown=2
+            )
+            ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
+            uvicorn.Server(config).run([listener])
+        finally:
+            workers.close()

@@ -1,0 +1,152 @@
+"""One visitor's session. Nothing of it is shared with another's."""
+
+import asyncio
+import base64
+import binascii
+import traceback
+from collections.abc import AsyncIterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+from shiny import Inputs, Outputs, Session, reactive, render, ui
+
+from amsim.app import answers, form
+from amsim.app.answers import STAGES, Reply
+from amsim.app.layout import WHOLE_COUNTRY
+from amsim.app.workers import Workers
+from amsim.errors import InputError, RunError
+from amsim.inputs import limits
+from amsim.inputs.anthropometry.children import sheet_of_children
+from amsim.inputs.countries.names import known_country, regions_of
+from amsim.inputs.tables.sheets import sheets_in
+from amsim.inputs.text import tidy
+from amsim.questions.import_survey import surveys_by_definition
+from amsim.report.content import Section
+from amsim.report.page import fragment
+
+Surveys = dict[str, dict[str, object]]
+
+
+def read_upload(upload: Mapping[str, str]) -> tuple[Surveys, Section]:
+    """From memory. The file's name is only ever shown."""
+    name = PurePath(tidy(str(upload["name"]))[:80].replace("/", " ") or "The file")
+    try:
+        data = base64.b64decode(upload["base64"])
+    except binascii.Error:
+        raise InputError(f"{name} did not arrive whole. Choose it again.") from None
+    if len(data) > limits.UPLOAD_BYTES:
+        raise InputError(f"{name} is over {limits.UPLOAD_BYTES // limits.MEGABYTE} MB. Keep only the columns needed.")
+    if not (sheet := sheet_of_children(sheets_in(data, name, []))):
+        raise InputError(
+            f"{name} is not a survey with a row for each child. It needs age, sex, weight and height, or muac."
+        )
+    return surveys_by_definition(sheet)
+
+
+def status_of(stage: int) -> str:
+    children, draws = STAGES[stage]
+    if stage == len(STAGES) - 1:
+        return f"Finished: {draws} draws of the uncertain inputs, with {children:,} children each."
+    following = "adding doubt about the inputs" if STAGES[stage + 1][1] else "simulating more"
+    return f"{'A first look' if stage == 0 else 'Sharper'}: {children:,} simulated children. Now {following}."
+
+
+class Visit:
+    def __init__(self, session: Session, workers: Workers) -> None:
+        self.session, self.workers = session, workers
+        self.task: asyncio.Task[None] | None = None
+        self.reply: Reply | None = None
+
+    def stop(self) -> None:
+        self.reply = None
+        if self.task:
+            self.task.cancel()
+
+    def ask(self, typed: form.Typed, surveys: Surveys, edits: int) -> None:
+        self.stop()
+        self.task = asyncio.create_task(self._answer(typed, surveys, edits))
+
+    async def _answer(self, typed: form.Typed, surveys: Surveys, edits: int) -> None:
+        async def say(status: str, messages: str = "", reply: Reply | None = None) -> None:
+            self.reply = reply
+            shown = {"html": reply.html, "today": reply.today} if reply else {"html": "", "today": {}}
+            said = {"status": status, "messages": form.beside_their_fields(messages), "failed": not reply}
+            await self.session.send_custom_message("answer", {"edits": edits, **shown, **said})
+
+        try:
+            with self.workers.ticket() as ticket:
+                question = form.question_of(typed, surveys)
+                if question.budget is not None:
+                    await say("Out of date. Trying mixes of programmes for the budget.")
+                    question = await self.workers.later(answers.within_budget, question, ticket)
+                for stage in range(len(STAGES)):
+                    lane = self.workers.later if stage else self.workers.now
+                    reply = await lane(answers.reply_to, question, stage, ticket)
+                    await say(status_of(stage), "\n".join(reply.warnings), reply)
+        except (InputError, RunError) as error:
+            await say("Out of date. See the message beside the field, or below.", str(error))
+        except Exception:  # a fault in amsim must not leave the page waiting for ever
+            traceback.print_exc()
+            await say("Out of date. amsim failed on these figures, and its terminal says why.")
+
+
+def serve(input: Inputs, output: Outputs, session: Session, workers: Workers) -> None:
+    visit, uploaded = Visit(session, workers), reactive.value[tuple[Surveys, Section] | None](None)
+    session.on_ended(visit.stop)
+
+    @reactive.effect
+    def list_regions() -> None:
+        country = known_country(str(input[form.COUNTRY.id]()))
+        regions = regions_of(country) if country else []
+        ui.update_select(form.REGION.id, choices=WHOLE_COUNTRY | dict(zip(regions, regions, strict=True)))
+
+    @reactive.effect
+    def ask() -> None:
+        edits, region = input.edits() if "edits" in input else 0, input[form.REGION.id]()
+        with reactive.isolate():
+            typed = {id: input[id]() for id in form.IDS}
+        country = known_country(str(typed[form.COUNTRY.id]))
+        if not country or region not in regions_of(country):  # the list may still be the last country's
+            typed[form.REGION.id] = ""
+        found = uploaded()
+        visit.ask(typed, found[0] if found else {}, edits)
+
+    @reactive.effect(priority=1)
+    @reactive.event(input.upload)
+    async def upload() -> None:
+        words = ""
+        try:
+            uploaded.set(await workers.now(read_upload, input.upload()))
+        except InputError as error:
+            words = str(error)
+        await session.send_custom_message("upload", {"words": words})
+
+    @reactive.effect(priority=1)
+    @reactive.event(input.forget)
+    def forget() -> None:
+        uploaded.set(None)
+
+    @render.ui
+    def survey() -> Any:
+        found = uploaded()
+        return found and ui.TagList(
+            ui.tags.details(ui.tags.summary("Your survey is in use"), ui.HTML(fragment([found[1]]))),
+            ui.input_action_button("forget", "Stop using it", class_="btn-sm mb-2"),
+        )
+
+    def shown() -> Reply:
+        if not visit.reply:
+            raise RunError("The answer is out of date. Wait for the new one.")
+        return visit.reply
+
+    @render.download_button(filename="plan.toml")
+    def scenario() -> Any:
+        yield answers.scenario_file(shown())
+
+    @render.download_button(filename="report.html")
+    async def report() -> AsyncIterator[str]:
+        yield await workers.aside(answers.report_of, shown())
+
+    @render.download_button(filename="results.xlsx")
+    async def workbook() -> AsyncIterator[bytes]:
+        yield await workers.aside(answers.workbook_of, shown())
