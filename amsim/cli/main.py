@@ -16,19 +16,20 @@ from amsim.errors import InputError, RunError, suggest
 from amsim.version import VERSION
 
 BAD_INPUT, RUN_FAILED, INTERRUPTED = 2, 3, 130
-_COMMANDS = (
-    *(runs.run, runs.check, runs.validate, runs.report),
-    *(questions.combinations, questions.sensitivity, questions.capacity, questions.trace, questions.compare),
-    *(questions.lives, questions.scorecard),
-    places.places,
-    app.app,
-    *(data.init, data.import_files),
-)
+_TASKS = {
+    "Start": (app.app, data.init, data.import_files, runs.check),
+    "Plan": (runs.run, places.places, questions.combinations, questions.capacity, runs.report),
+    "Test the answer": (questions.sensitivity, runs.validate, questions.scorecard, questions.compare),
+    "Teach and study": (questions.trace, questions.lives),
+}
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for task, own in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{it.name:{width}}", it.get_short_help_str(90)) for it in own])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*self.commands, "--help", "-h", "--version"):
@@ -50,7 +51,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=_COMMANDS,
+    commands=[command for own in _TASKS.values() for command in own],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(VERSION, message="amsim %(version)s")
@@ -58,9 +59,9 @@ def commands() -> None:
     """What do prevention and treatment of acute malnutrition cost and achieve?
 
     \b
-    amsim init study        write example scenarios to the folder "study"
-    amsim study/alt1.toml   run one, print the answer and write a report
-    amsim COMMAND --help    a command's options
+    amsim init mine --country Kenya   write example scenarios to the folder "mine"
+    amsim mine/alt1.toml              run one, print the answer and write a report
+    amsim COMMAND --help              list a command's options
 
     Exit status: 0 done, 1 a validation failed, 2 bad input, 3 the run could not finish.
     """

@@ -1,5 +1,6 @@
 """Commands that ask one further question of a scenario."""
 
+import textwrap
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settin
     if plot and (plot.exists() or plot.suffix.lower() not in (".png", ".svg", ".pdf")):
         raise InputError(f"--plot {plot}: name a new file that ends in .png, .svg or .pdf.")
     life = question.trace(scenario, child, story=story).run()
-    click.echo(f"{life}\n")
+    click.echo(f"{textwrap.fill(repr(life), 100)}\n")
     for row in life.history().itertuples():
         click.echo(f"{row.date:%Y-%m-%d}  {narration.age_in_words(row.age_years):>11}  {row.description}")
     if plot:

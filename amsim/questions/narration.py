@@ -41,6 +41,7 @@ _CARE = {
     Treatment.RESPONDING: "enrols in treatment, and is responding",
     Treatment.NOT_RESPONDING: "enrols in treatment, but is not responding",
 }
+_NOW = {"stunting": "now has {} stunting", "breastfeeding": "now has {} breastfeeding"}
 
 
 def state_of(child: Child) -> dict[str, str]:
@@ -66,7 +67,7 @@ def condition(child: Child) -> str:
 
 
 def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) -> tuple[str, str]:
-    """The kind of event that came between two copies of a record, and its story."""
+    """The kind of event that came between two copies of a record, and its story; empty if nothing changed."""
     event, offered = Event(before.next_event), after.wasting >= Wasting.MAM and after.age_reached >= SIX_MONTHS
     if event == Event.DEATH:
         return "death", f"dies of {_CAUSES[after.cause_of_death]}"
@@ -101,18 +102,22 @@ def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) 
         changes.append(
             f"{'now ' + _CARE[Treatment(after.treatment)] if after.treatment else 'loses access to treatment'}"
         )
-    return "boundary", "; ".join(changes) or "goes on as before, though the scale-up has passed its percentile"
+    if not changes and not np.array_equal(before.hazard, after.hazard):
+        changes.append(
+            "is old enough for other risks" if after.period == before.period else "meets a new season's or year's risks"
+        )
+    return "boundary", "; ".join(changes)
 
 
 def _boundary_changes(before: Child, after: Child, titles: Sequence[str]) -> Iterator[str]:
-    if after.age_reached != before.age_reached:
-        yield "enters a new age group" if after.age_group != before.age_group else "passes an age limit"
-    if after.period != before.period:
-        yield "enters a new calendar period"
+    if after.age_group != before.age_group:
+        yield "enters a new age group"
+    if before.now < 0 <= after.now:
+        yield "is counted from today, the run's first day"
     was, now = state_of(before), state_of(after)
     for risk in ("stunting", "breastfeeding"):
         if was[risk] != now[risk] and now[risk] != "not_applicable":
-            yield f"{risk} is now {now[risk]}"
+            yield _NOW[risk].format(now[risk].replace("none", "no"))
     for programme in members_of(before.covered ^ after.covered):
         yield f"is {'now' if after.covered & just(programme) else 'no longer'} covered by {titles[programme]}"
 

@@ -89,7 +89,26 @@ def trace(
         raise InputError(
             "trace: a story is looked for among the run's own children. Give a story or a start, not both."
         )
-    return Life(scenario, _first_with(story, scenario, child, draw) if story else child, draw, start)
+    life = Life(scenario, _first_with(story, scenario, child, draw) if story else child, draw, start)
+    if story == "saved":
+        life._otherwise = _at_baseline(life)
+    return life
+
+
+def _at_baseline(life: "Life") -> str:
+    """Where the same child's life goes another way, and how it ends."""
+    own, without = (life.under(each).run().history() for each in (life.scenario, life.scenario.baseline()))
+    pairs = zip(own.itertuples(), without.itertuples(), strict=False)
+    parting = next(
+        min(it.date, other.date) for it, other in pairs if (it.date, it.description) != (other.date, other.description)
+    )
+    last = without.iloc[-1]
+    wasting = f", while in {last.wasting.upper()}" * (last.wasting in ("mam", "sam"))
+    care = " and untreated" * (last.treatment == "untreated")
+    return (
+        f" At baseline, the same child {last.description.partition(' ')[2].rstrip('.')} on {last.date:%Y-%m-%d}, aged "
+        f"{age_in_words(last.age_years)}{wasting}{care}. The two lives part on {parting:%Y-%m-%d}."
+    )
 
 
 def _models(scenario: Scenario, draw: int) -> tuple[Model, Model]:
@@ -134,6 +153,7 @@ class Life:
 
     def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any]) -> None:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
+        self._otherwise = ""  # what happens to the same child at baseline, if that is its story
         self._titles = list(scenario.pack.titles.values())
         self._model = _models(scenario, draw)[1]
         self._registry = registry = new_registry(self._model)
@@ -182,12 +202,14 @@ class Life:
         return competing(self._model, self._records, self._titles)
 
     def step(self) -> str:
-        """Take one event, and say what happened."""
-        if not self.alive:
-            return Words("This life has no more events.")
-        before = self._records.copy()[0]
-        self._env.step()
-        return self._note(*happening(before, self._record, self._model, self._titles))
+        """Go on to the next event that changes something, and say what happened."""
+        while self.alive:
+            before = self._records.copy()[0]
+            self._env.step()
+            event, words = happening(before, self._record, self._model, self._titles)
+            if words:
+                return self._note(event, words)
+        return Words("This life has no more events.")
 
     def run(self) -> "Life":
         """Take all the events that are left."""
@@ -215,7 +237,8 @@ class Life:
     def __repr__(self) -> str:
         last = self._rows[-1]
         now = f"Now with {condition(self._record)}." if self.alive else last["description"]
-        return f"{self._title()}. Aged {age_in_words(last['age_years'])}, after {len(self._rows) - 1} events. {now}"
+        so_far = f"Aged {age_in_words(last['age_years'])}, after {len(self._rows) - 1} events."
+        return f"{self._title()}. {so_far} {now}{self._otherwise}"
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>"

@@ -115,7 +115,8 @@ def _simulate(piece: Piece, world: World) -> Outcome:
             else np.asarray(numbers)
         )
 
-    baseline, at_once = world.model(first.baseline()), max(_MOST_SLOTS // len(years), 1)
+    baseline = world.model(first.baseline()) if first.interventions else _models_in(world)(first)
+    at_once = max(_MOST_SLOTS // len(years), 1)
     for start in range(0, len(piece.scenarios), at_once):
         scenarios = piece.scenarios[start : start + at_once]
         shared = SharedLives(

@@ -20,6 +20,7 @@ from helpers import (
 )
 
 import amsim
+from amsim.cli.main import commands
 
 
 def test_a_traced_life_is_that_childs_life_in_a_run():
@@ -53,6 +54,7 @@ def test_a_teacher_sets_the_start_and_sees_what_the_rates_are_made_of():
     assert life.plot(life.under(load(file="alt1.toml")).run())._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_each_hazard_comes_first_as_often_as_it_says():
     world = plain_world({"inc_rate_sam": 30, "rem_rate_mam": 60}, incidence={"diarrhea": 20})
     scenario = load(world)
@@ -88,6 +90,7 @@ def test_a_step_lengthens_diarrhea_by_the_known_amount(step, rule):
     rate_agrees(cells["recoveries"][..., 0].sum(), cells["ill_years"][..., 0].sum(), YEAR / days)
 
 
+@pytest.mark.slow
 def test_steps_converge_on_the_event_model(cli):
     assert cli("compare", SCENARIOS / "alt1.toml", "--steps", "1,4,16", "--children", "8000", "--out", "steps")[0] == 0
     found = pd.read_csv("steps/comparison.csv").set_index(["measure", "step_days"])
@@ -107,6 +110,7 @@ STATES = {
 
 
 @pytest.mark.parametrize("layout", ["vivarium", "count_data"])
+@pytest.mark.slow
 def test_results_in_either_layout_are_compared_per_person_year(cli, layout):
     results = run(children=5_000)
     results.save("run")
@@ -156,3 +160,20 @@ def test_vivariums_own_output(cli):
     )
     found = pd.read_csv("found/comparison.csv").set_index("measure").time_step
     assert found["SAM prevalence, %"] == pytest.approx(100 * time[STATES["sam"]] / time.sum()) and len(found) == 24
+
+
+def test_a_trace_skips_what_changes_nothing_and_a_saved_childs_says_how_it_died_at_baseline(cli):
+    scenario = load(file="alt1.toml", monthly=True)
+    life = amsim.trace(scenario, story="saved")
+    death = life.under(scenario.baseline()).run().history().iloc[-1]
+    assert death.event == "death" and f"At baseline, the same child {death.description[3:-1].strip()}" in repr(life)
+    assert f"on {death.date:%Y-%m-%d}" in repr(life)
+    boundaries = life.run().history().query("event == 'boundary'").description
+    assert len(boundaries) < 12 and boundaries.str.contains("new age group").any()
+    seasonal = amsim.trace(load(file="seasons.toml"), age_months=13).run().history().description
+    assert seasonal.str.contains("new season").sum() > 12
+
+
+def test_help_groups_every_command_by_task(cli):
+    listed = cli("--help")[1].partition("Start:")[2]
+    assert all(f"\n  {name} " in listed for name in commands.commands) and "Teach and study:" in listed
