@@ -17,14 +17,14 @@ app: .venv/installed-for-the-page
 	$(VENV) -m amsim app
 
 test: .venv/installed-for-tests
-	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4
+	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4 --dist worksteal
 
 # Machine code for no processor in particular, which rounds differently.
 test-generic:
 	NUMBA_CPU_NAME=generic $(MAKE) test
 
 test-slow: .venv/installed-for-tests
-	$(VENV) -m pytest -m slow -n auto --maxprocesses 4
+	$(VENV) -m pytest -m slow -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-for-tests
 	$(VENV) -m ruff check .

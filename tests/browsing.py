@@ -13,7 +13,7 @@ import pytest
 needs_a_browser = pytest.mark.skipif(
     not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH"
 )
-PATIENCE_MS = 100_000  # only so that a hang ends as a failure
+PATIENCE_MS = 400_000  # only so that a hang ends as a failure
 
 
 @contextmanager

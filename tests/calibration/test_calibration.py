@@ -66,6 +66,7 @@ def test_neonatal_deaths_and_wasting_by_birth_weight(everything):
 @pytest.mark.parametrize(
     ("field", "check"), [("onset", "wasting_rates"), ("incidence", "incidence"), ("mortality", "mortality")]
 )
+@pytest.mark.slow
 def test_validate_fails_when_a_rate_is_deliberately_wrong(monkeypatch, cli, field, check):
     solve = baseline.Calibrator.solve
 
@@ -105,6 +106,7 @@ def test_validate_reads_the_count_tables_afresh(cli):
     assert cli("validate", folder)[0] == 1
 
 
+@pytest.mark.slow
 def test_a_trend_is_followed_year_by_year():
     def falling(name, factor, chosen):
         rows = table(name).drop(columns=["lower", "upper"])
@@ -191,6 +193,7 @@ def test_a_draw_started_from_the_central_solution_is_the_draw_solved_afresh(chan
     [1 + 0.8 * np.cos(np.arange(12) * np.pi / 6) + 0.049 * np.cos(np.arange(12) * 2 * np.pi / 3 + 1), [1] * 11 + [5]],
     ids=["as uneven as quarters allow", "one sharp month"],
 )
+@pytest.mark.slow
 def test_following_a_cohort_for_each_quarter_changes_no_rate_by_much(monkeypatch, months):
     scenario = load({"seasons": {"onset": list(months), "diarrhea": list(months)}})
     pooled = prepared(scenario)[1].rates

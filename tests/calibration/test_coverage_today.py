@@ -25,6 +25,7 @@ def covered_today(definition, children):
 
 
 @pytest.mark.parametrize("name", ["onset", "one infection"])
+@pytest.mark.slow
 def test_strong_effects_together(name):
     validates(covered_today(TOGETHER[name], 150_000))
 

@@ -56,6 +56,7 @@ def test_every_count_is_that_of_an_unshared_run(files, engine, children):
         np.testing.assert_allclose(shared, alone, rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_on_two_workers_too():
     for shared, alone in shared_and_alone(EARLY, workers=2, engine="compiled"):
         np.testing.assert_allclose(shared, alone, rtol=1e-9, atol=1e-9)

@@ -146,6 +146,7 @@ def test_paths_are_relative_to_the_file_that_names_them():
 
 
 @pytest.mark.parametrize("path", sorted(SCENARIOS.rglob("*.toml")), ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.slow
 def test_every_shipped_scenario_checks(cli, path):
     status, said, _ = cli("check", path)
     assert status == 0 and "Ready to run: baseline" in said

@@ -23,6 +23,7 @@ def risks_of_death(results):
 
 @pytest.mark.parametrize(("wasting", "sam"), [(0.004, 0.001), (0.3, 0.08)])
 @pytest.mark.parametrize("given_as", ["survey", "table"])
+@pytest.mark.slow
 def test_a_wasted_childs_relative_risk_of_death_stays_the_packs(everything, wasting, sam, given_as):
     changes = {"survey": {"wasting_prevalence": wasting, "sam_prevalence": sam, "under_five_mortality": 50}}
     if given_as == "table":

@@ -140,6 +140,7 @@ def test_the_interval_is_the_textbooks_for_equal_clusters():
         "mozambique_iof_weighted": [6.02, 2.05, 6.27, 2.34, 8.91, 3.20, 49.21],
     }.items(),
 )
+@pytest.mark.slow
 def test_public_surveys_give_the_figures_of_whos_own_software(name, percentages):
     table = pd.read_csv(SAMPLES / "surveys" / f"{name}.csv")
     table.to_csv("european.csv", sep=";", decimal=",", encoding="utf-16", index=False)

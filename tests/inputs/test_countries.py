@@ -208,6 +208,7 @@ def test_a_countrys_regions_add_up_to_it(name):
     assert wasted.max() > 3 * wasted.min()
 
 
+@pytest.mark.slow
 def test_trends_follow_the_projection_and_leave_out_a_crisis():
     results = run(file="projected.toml", children=60_000)
     for year in (2022, 2026):

@@ -118,6 +118,7 @@ def test_a_file_that_defines_a_programme_runs_beside_one_that_does_not_and_not_b
         amsim.run([own, load({"programmes.vitamin_x.title": "vitamin X"}, "alt1.toml")])
 
 
+@pytest.mark.slow
 def test_draws_combinations_sensitivity_traces_and_reports_follow_a_definition(cli):
     Path("own.toml").write_text(VITAMIN + "sam_treatment.coverage = 0.9")
     results = run(file=Path("own.toml").absolute(), draws=3)

@@ -23,6 +23,7 @@ def passes_through(drawn, value, lower, upper):
         share_agrees((drawn < figure).sum(axis=0), COUNT, share)
 
 
+@pytest.mark.slow
 def test_sampled_values_reproduce_the_packs_intervals(samples):
     pack = default_pack()
     for name, given in pack.parameters.items():
@@ -90,6 +91,7 @@ def draw_file(factors):
     return replaced(wasting_rates=rows[["sex", "age_group", "parameter"]].assign(**columns))
 
 
+@pytest.mark.slow
 def test_a_draw_file_gives_its_columns_in_numeric_order_and_a_spare_for_an_invalid_one():
     changes = draw_file({0: 1.0, 1: 0.1, 10: 1.3, 2: 1.2, 30: 1.4})
     scenario = load(changes, draws=3)

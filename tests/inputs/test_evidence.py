@@ -92,6 +92,7 @@ def test_a_users_coarse_rate_takes_the_pattern_and_their_fine_rates_stand():
     assert age_ratios(sample(load(CURRENT | doubled).pack, random_quantiles(1, 1, 0), {})) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_new_risks_share_a_quantile_and_start_at_no_effect():
     pack, count = load(CURRENT).pack, 600
     risks = pack.tables["relative_risks"]

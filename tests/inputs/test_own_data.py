@@ -13,6 +13,7 @@ from amsim.inputs import life_table
 
 
 @pytest.mark.parametrize("options", [[], ["--excel"]])
+@pytest.mark.slow
 def test_init_writes_a_copy_that_gives_the_bundled_result(cli, options):
     assert cli("init", "mine", *options)[0] == 0
     same_tables(amsim.run(amsim.load("mine/alt1.toml", children=2_000)), run(file="alt1.toml"), exactly=False)
@@ -90,6 +91,7 @@ def test_a_download_in_parts_with_overlapping_ages(cli):
 
 
 @needs_samples
+@pytest.mark.slow
 def test_the_published_workbook_and_table(cli):
     status, said, _ = cli("import", SAMPLES / "jme_workbook.xlsx", "--location", "Ethiopia")
     assert status == 0 and "2019" in said and "6.8%" in said and "1.1%" in said

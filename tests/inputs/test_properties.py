@@ -34,6 +34,7 @@ def loads_or_is_refused(*arguments):
 
 @settings(seeded, max_examples=400)
 @given(st.dictionaries(st.sampled_from(sorted(all_keys(known_keys()))), values, max_size=3))
+@pytest.mark.slow
 def test_any_keys_and_values(keys):
     Path("any.toml").write_text(tomli_w.dumps(keys), encoding="utf-8")
     loads_or_is_refused("any.toml")
@@ -52,6 +53,7 @@ def test_any_bytes(data, name):
     st.sampled_from(PARTS),
     st.lists(st.tuples(st.integers(0, 200), st.integers(0, 12), cells | st.none()), min_size=1, max_size=3),
 )
+@pytest.mark.slow
 def test_any_damage_to_a_table(name, edits):
     rows = [line.split(",") for line in (PACK / f"{name}.csv").read_text().splitlines()]
     for row, column, text in edits:
@@ -73,6 +75,7 @@ def calibrated_or_refused(changes):
 
 @settings(seeded, max_examples=80)
 @given(st.data())
+@pytest.mark.slow
 def test_any_parameters_in_range_calibrate_or_are_refused(data):
     names = data.draw(st.lists(st.sampled_from(sorted(default_pack().parameters)), min_size=1, max_size=4))
     calibrated_or_refused({f"parameters.{name}": data.draw(st.floats(*range_of(name))) for name in names})

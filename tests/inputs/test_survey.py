@@ -21,6 +21,7 @@ def test_newborn_infant_and_child_deaths_and_the_number_of_children_are_each_rep
     assert "whole population" not in " ".join(results.manifest["borrowed"])
 
 
+@pytest.mark.slow
 def test_draws_sample_a_surveys_interval_and_two_places_err_independently():
     def births(place):
         survey = {"place": place, "births": {"value": 10_000, "lower": 8_000, "upper": 12_500}}

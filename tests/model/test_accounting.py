@@ -32,6 +32,7 @@ def test_only_time_alive_and_in_the_window_is_recorded(engine, file):
         assert children["now"].max() <= END and (children["now"] - children["born"]).max() <= 5 + 1e-12
 
 
+@pytest.mark.slow
 def test_entries_less_exits_equal_the_change_in_occupancy_and_a_spanning_episode_is_no_case():
     scenario = load(file="alt5.toml")
     _, (_, cells) = lives(scenario, count=150)

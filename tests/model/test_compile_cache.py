@@ -36,6 +36,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(files, damage):
     assert [loaded_from_disk(), loaded_from_disk()] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_said_once_and_stops_nothing(monkeypatch, caplog):
     def full(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

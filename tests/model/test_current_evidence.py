@@ -62,6 +62,7 @@ def test_wasting_can_raise_other_and_malnutrition_deaths_with_their_totals_kept(
     validates(results)
 
 
+@pytest.mark.slow
 def test_each_added_programme_saves_lives_where_it_should():
     targets = {
         "vitamin_a": "diarrhea",
@@ -85,6 +86,7 @@ def test_under_a_quarter_of_draws_are_replaced():
     assert sum(world_of_draw(compared, draw, centre).attempt > 0 for draw in range(1, 61)) < 15
 
 
+@pytest.mark.slow
 def test_a_run_warns_when_more_than_a_quarter_are(caplog):
     results = run({"parameters.mam_treatment.coverage": 0.72}, children=100, draws=12)
     assert results.manifest["draws_replaced"] > 3 and "over 25%" in caplog.text and "over 25%" in results.report()

@@ -58,6 +58,7 @@ def test_birth_size_has_the_tables_risks_at_each_midpoint():
         assert found == pytest.approx((row.rr_early_neonatal, row.rr_late_neonatal))
 
 
+@pytest.mark.slow
 def test_lifelong_risks_of_onset_and_the_link_from_weight_to_height():
     changes = {
         "parameters.wasting.low_birth_weight_onset_rr": 1.7,

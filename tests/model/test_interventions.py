@@ -86,6 +86,7 @@ def test_sqlns_lowers_mam_onset_between_its_ages_and_stunting_until_five():
         ("bed_nets", 0.6 * 33 * (1 - 0.44)),
     ],
 )
+@pytest.mark.slow
 def test_a_mothers_programme_adds_its_grams(name, mean_grams):
     (before, _), (after, cells) = offered(name)
     gained = after["grams"] - before["grams"]
@@ -191,6 +192,7 @@ def unchanged():
 
 
 @pytest.mark.parametrize("name", default_pack().parameters)
+@pytest.mark.slow
 def test_every_parameter_is_connected_to_an_output(unchanged, name):
     method = "duration" if name.startswith("wasting.") and "episode_days" in name else "incidence"
     value = default_pack().parameters[name].value

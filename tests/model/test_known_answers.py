@@ -135,6 +135,7 @@ def test_national_births_and_child_mortality_are_the_packs(everything):
         )
 
 
+@pytest.mark.slow
 def test_the_simulation_error_is_the_spread_over_seeds():
     found = [measure(run(file="alt1.toml", children=4_000, seed=seed), "dalys_averted", "alt1") for seed in range(24)]
     values, errors = np.array([(each.value, each.mc_error) for each in found]).T

@@ -61,6 +61,7 @@ def test_both_engines_give_the_same_lives_event_for_event(evidence):
     same_tables(first, second, exactly=False)
 
 
+@pytest.mark.slow
 def test_workers_and_the_hash_seed_change_nothing(tmp_path):
     here = run(file="alt5.toml", draws=2)
     for hash_seed, workers in (("1", "1"), ("2", "3")):

@@ -32,6 +32,7 @@ def test_flat_seasons_and_no_spread_reproduce_the_default():
     "changes",
     [{"seasons": {"onset": LEAN, "diarrhea": LEAN}}, {"vulnerability": {"spread": 1, "stunting_correlation": 0.8}}],
 )
+@pytest.mark.slow
 def test_the_baseline_is_still_calibrated(changes):
     validates(run(changes, children=200_000))
 
@@ -69,6 +70,7 @@ def test_an_intervention_keeps_to_its_months(name, index):
     assert list(reached / eligible) == [0] * 5 + [1, 1] + [0] * 5
 
 
+@pytest.mark.slow
 def test_vulnerability_has_its_spread_and_correlation_and_brings_relapse():
     (children, _), _ = lives(load({"vulnerability": {"spread": 0.7, "stunting_correlation": 0.6}}, children=20_000))
     log, count = np.log(children["onset_rr"]), len(children)

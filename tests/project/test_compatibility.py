@@ -18,7 +18,10 @@ from amsim.questions.trace import Life
 
 STORED = ROOT / "tests" / "stored"
 FORMAT_1 = STORED / "format_1"
-RELEASED = json.loads((STORED / "interface.json").read_text(encoding="utf-8"))
+FIRST, SECOND = (
+    json.loads((STORED / it).read_text(encoding="utf-8")) for it in ("interface.json", "release_1_1/interface.json")
+)
+each_release = pytest.mark.parametrize("released", [FIRST, SECOND], ids=["1.0.0", "1.1.0"])
 OWNERS = {"amsim": amsim, "Results": Results, "Life": Life}
 
 
@@ -33,31 +36,31 @@ def flags_of(command):
     return [name for each in command.params for name in (each.opts if isinstance(each, click.Option) else [each.name])]
 
 
-def test_the_public_names_are_few_and_all_there():
-    assert set(RELEASED["names"]) <= set(amsim.__all__) and all(hasattr(amsim, name) for name in amsim.__all__)
+@each_release
+def test_the_public_names_are_few_and_all_there(released):
+    assert set(released["names"]) <= set(amsim.__all__) and all(hasattr(amsim, name) for name in amsim.__all__)
     assert issubclass(amsim.InputError, ValueError) and issubclass(amsim.RunError, RuntimeError)
 
 
-@pytest.mark.parametrize("name", RELEASED["arguments"])
-def test_functions_keep_their_arguments_defaults_and_order(name):
+@pytest.mark.parametrize(("name", "then"), [*FIRST["arguments"].items(), *SECOND["arguments"].items()])
+def test_functions_keep_their_arguments_defaults_and_order(name, then):
     owner, member = name.split(".")
-    now, then = arguments_of(getattr(OWNERS[owner], member)), RELEASED["arguments"][name]
+    now = arguments_of(getattr(OWNERS[owner], member))
     positional = [each for each in then if each.endswith("POSITIONAL_OR_KEYWORD")]
     assert now[: len(positional)] == positional and set(then) <= set(now)
     assert all("=" in each or "*" in each for each in set(now) - set(then)), "a new argument needs a default"
 
 
-def test_commands_keep_their_flags_and_scenarios_their_keys():
-    for name, flags in RELEASED["flags"].items():
+@each_release
+def test_commands_keep_their_flags_and_scenarios_their_keys(released):
+    for name, flags in released["flags"].items():
         assert set(flags) <= set(flags_of(commands.commands[name]))
-    assert set(RELEASED["keys"]) <= set(all_keys(known_keys()))
+    assert set(released["keys"]) <= set(all_keys(known_keys()))
 
 
 def test_a_trace_keeps_its_columns():
     life = amsim.trace(amsim.load())
-    assert (
-        set(RELEASED["rates"]) <= set(life.rates()) and set(RELEASED["history"]) <= set(life.history()) and life.alive
-    )
+    assert set(FIRST["rates"]) <= set(life.rates()) and set(FIRST["history"]) <= set(life.history()) and life.alive
 
 
 def test_a_stored_run_opens_whole(cli):
@@ -67,7 +70,7 @@ def test_a_stored_run_opens_whole(cli):
     for name, table in results.tables.items():
         numbers = pd.read_csv(folder / f"{name}.csv").select_dtypes("number").dropna(axis=1, how="all")
         pd.testing.assert_frame_equal(table[list(numbers)], numbers)
-    assert set(RELEASED["plots"]) <= set(results.plots)
+    assert set(FIRST["plots"]) <= set(results.plots)
     assert cli("report", folder)[0] == cli("validate", folder)[0] == 0
 
 
@@ -83,3 +86,17 @@ def test_a_stored_scenario_and_pack_mean_what_they_did_and_give_the_same_columns
         assert list(now.tables[name])[: table.shape[1]] == list(table)
     given = [own.inputs.query("table == 'parameters'").set_index("name").value for own in (then, now)]
     pd.testing.assert_series_equal(given[1][given[0].index], given[0])
+
+
+def test_a_scenario_and_a_table_of_places_of_release_1_1_give_its_columns_and_measures(cli):
+    scenario, table = STORED / "release_1_1" / "scenario.toml", STORED / "release_1_1" / "places.csv"
+    assert cli(scenario, "--out", "run")[0] == cli("lives", scenario, "--first", "3", "--out", "run/lives.csv")[0] == 0
+    assert (
+        cli("places", scenario, table, "--budget", "9000", "--levels", "0.9", "--workers", "1", "--out", "places")[0]
+        == 0
+    )
+    for path, columns in SECOND["columns"].items():
+        assert list(pd.read_csv(path))[: len(columns)] == columns, path
+    results = amsim.read("run")
+    assert set(SECOND["measures"]) <= set(results.summary.measure) and set(SECOND["manifest"]) <= set(results.manifest)
+    assert results.manifest["place"] == "Dala, Kano, Nigeria"

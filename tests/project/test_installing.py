@@ -7,8 +7,10 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
+from browsing import served
 from helpers import ROOT, SCENARIOS
 
 pytestmark = pytest.mark.slow
@@ -30,7 +32,8 @@ def copy_of_the_source():
 def lowest_versions():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    return setup["options"]["install_requires"].replace(">=", "==").split()
+    declared = setup["options"]["install_requires"] + setup["options.extras_require"]["app"]
+    return declared.replace(">=", "==").split()
 
 
 @pytest.mark.parametrize("pins", [[], lowest_versions()], ids=["newest", "lowest"])
@@ -38,7 +41,9 @@ def test_a_wheel_does_the_main_job_in_a_clean_environment_and_never_writes_to_it
     call(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", copy_of_the_source())
     venv.create("clean", with_pip=True)
     programs = Path("clean", "Scripts" if os.name == "nt" else "bin").absolute()
-    call(programs / "python", "-m", "pip", "install", "--quiet", *Path("dist").glob("*.whl"), *pins)
+    (wheel,) = Path("dist").glob("*.whl")
+    assert wheel.stat().st_size < 2_000_000
+    call(programs / "python", "-m", "pip", "install", "--quiet", f"{wheel}[app]", *pins)
     package = next(Path("clean").glob("**/site-packages/amsim"))
     installed = sorted(package.rglob("*"))
     for path in (package, *installed):
@@ -49,6 +54,23 @@ def test_a_wheel_does_the_main_job_in_a_clean_environment_and_never_writes_to_it
         call(programs / "amsim", "report", "run", "--excel")
         call(programs / "amsim", "init", "mine")
         assert "is born" in call(programs / "amsim", "trace", "mine/alt1.toml", "--child", "7").stdout
+        Path("children.csv").write_text("age,sex,weight,height\n12,m,9.5,75\n12,m,7.8,75\n20,f,10,80\n")
+        assert "33.33" in call(programs / "amsim", "import", "children.csv", "--out", "survey").stdout
+        regions = [
+            "places",
+            "mine/alt2.toml",
+            "--children",
+            "300",
+            "--budget",
+            "1e8",
+            "--levels",
+            "0.9",
+            "--workers",
+            "2",
+        ]
+        assert "Oromia" in call(programs / "amsim", *regions).stdout
+        with served(programs / "python") as address, urlopen(address) as page:
+            assert "amsim.slider" in page.read().decode()
         assert sorted(package.rglob("*")) == installed  # which also holds for root, whom permissions do not stop
     finally:
         for path in (package, *installed):

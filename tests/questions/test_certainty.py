@@ -19,6 +19,7 @@ def test_without_draws_there_is_no_verdict_but_there_is_the_untreated_risk(cli, 
     assert "stop after" not in cli("combinations", SCENARIOS / "current/alt1.toml", *small)[1]
 
 
+@pytest.mark.slow
 def test_the_break_even_risk_is_the_same_wherever_it_is_worked_out_from(current):
     """Where children die twice as fast, treatment is twice as good a buy, and the risk that it needs is unchanged."""
     deadlier = run({"survey.under_five_mortality": 106}, "current/alt1.toml", children=50_000)
@@ -51,6 +52,7 @@ def test_the_value_of_knowing_one_input_has_its_closed_form():
     assert found.evppi["irrelevant"] <= found.noise["irrelevant"] < found.evppi["small"]
 
 
+@pytest.mark.slow
 def test_draws_name_the_input_that_the_choice_turns_on():
     price = {"value": 12, "lower": 1, "upper": 150}
     changes = {"parameters.mam_treatment.unit_cost": price, "interventions.mam_treatment.coverage": 0.9}

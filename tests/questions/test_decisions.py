@@ -7,6 +7,7 @@ from helpers import SCENARIOS, load, measure, run
 
 from amsim.analysis import economics, optimisation
 from amsim.questions.packages import Packages
+from amsim.questions.preparation import prepared
 from amsim.report.terms import value_for_money
 from amsim.study.schedule import ExecutionOptions
 
@@ -127,11 +128,8 @@ def test_shares_are_the_mean_gain_over_every_order():
 
 
 def test_the_budget_search_finds_what_exhaustive_search_finds_and_never_overspends():
-    offer = Packages(
-        load({"interventions.mms.coverage": 0.9, "interventions.preventive_zinc.coverage": 0.9}, children=6_000),
-        (),
-        ExecutionOptions(1),
-    )
+    scenario = load({"interventions.mms.coverage": 0.9, "interventions.preventive_zinc.coverage": 0.9}, children=6_000)
+    offer = Packages(*prepared(scenario), ExecutionOptions(1), levels=())
     offer.simulate(list(product(optimisation.fractions_for(2).tolist(), repeat=2)))
     means = offer.outcomes().set_index("strategy")
     everything = {point: (-means.effect[name], means.cost[name]) for point, name in offer.names.items()}

@@ -139,6 +139,7 @@ def test_a_cut_is_worded_as_a_harm_and_a_saving():
     assert "Burden added" in results.plot("averted_by_cause").get_suptitle()
 
 
+@pytest.mark.slow
 def test_the_shipped_seasons_give_sudans_pattern_of_admissions():
     sudan = [0.727, 0.729, 0.879, 0.891, 0.999, 1.075, 1.388, 1.18, 1.218, 1.104, 0.979, 0.831]
     results = amsim.run(

@@ -35,6 +35,7 @@ def write_font(path):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("plot", ["sam", "costs"])  # the name is in a legend, and on an axis
+@pytest.mark.slow
 def test_an_installed_font_is_used_and_the_lack_of_one_is_said(monkeypatch, caplog, tmp_path, plot):
     results = run({"name": NAME}, "alt1.toml", children=200)
 

@@ -37,6 +37,7 @@ def test_names_stay_text_in_the_page_the_tables_and_the_workbook(cli, oddly_name
     assert status == 0 and all(name in said for name in NAMES)
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_every_table_as_values(cli):
     results = run({"name": "=1+1"}, "alt1.toml", end="2022-12-31")
     assert cli("report", results.save("run"), "--excel")[0] == 0

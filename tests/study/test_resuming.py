@@ -62,6 +62,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_a_killed_run_is_not_read_as_finished_and_resumes_to_the_same_result(cli, unbroken):
     with started("amsim", *JOB, "--workers", "2") as process:
         part_way()
@@ -76,6 +77,7 @@ def test_a_killed_run_is_not_read_as_finished_and_resumes_to_the_same_result(cli
 
 
 @posix
+@pytest.mark.slow
 def test_ctrl_c_says_how_to_resume():
     with started("amsim", *JOB, "--workers", "2") as process:
         part_way()
@@ -84,6 +86,7 @@ def test_ctrl_c_says_how_to_resume():
     assert process.returncode == 130 and '--out "run" --resume' in message and "Traceback" not in message
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_a_clear_error():
     with started("amsim", *JOB, "--workers", "2") as process:
         part_way()
@@ -94,6 +97,7 @@ def test_a_dead_worker_is_a_clear_error():
     )
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_a_clear_error_and_loses_nothing(cli, monkeypatch, unbroken):
     save, calls = np.savez, []
 
@@ -123,6 +127,7 @@ def test_a_run_without_draws_resumes_too():
     assert not Path("run/progress").exists()
 
 
+@pytest.mark.slow
 def test_a_run_extends_to_more_draws_and_refuses_any_other_change(cli, monkeypatch, unbroken):
     assert cli(*JOB, "--draws", "3")[0] == 0
     for change, words in (
@@ -140,6 +145,7 @@ def test_a_run_extends_to_more_draws_and_refuses_any_other_change(cli, monkeypat
     same_tables(amsim.read("run"), unbroken, TABLES)
 
 
+@pytest.mark.slow
 def test_checkpoints_write_each_draw_once(monkeypatch):
     save, sizes = np.savez, {}
 
@@ -172,6 +178,7 @@ def test_a_folder_in_use_is_refused_even_before_anything_is_in_it(cli):
     assert not list(Path("run").glob(".*"))
 
 
+@pytest.mark.slow
 def test_of_two_runs_started_together_on_one_folder_one_is_refused():
     job = ["amsim", JOB[0], "--engine", "compiled", "--children", "500", "--out", "run", "--seed"]
     with started(*job, 1) as first, started(*job, 2) as second:
