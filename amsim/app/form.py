@@ -53,7 +53,7 @@ FIRST_YEAR = Field("run.start", "First year", "{}-01-01")
 YEARS = (
     FIRST_YEAR,
     Field("run.end", "Last year", "{}-12-31"),
-    Field("scale_up.end", "Targets met in January of", "{}-01-01"),
+    Field("scale_up.end", "Targets met by 1 Jan", "{}-01-01"),
 )
 
 

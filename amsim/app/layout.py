@@ -53,7 +53,7 @@ def _questions() -> Tag:
     programmes, years = [_programme(*each) for each in form.TITLES.items()], form.first_years()
     megabytes = limits.UPLOAD_BYTES // limits.MEGABYTE
     upload = tags.div(
-        tags.label(f"A survey with a row for each child: CSV or xlsx, up to {megabytes} MB", for_="upload"),
+        tags.label(f"Your survey of children, up to {megabytes} MB", for_="upload"),
         tags.input(
             id="upload",
             type="file",

@@ -56,7 +56,7 @@ def _tile(row: Any, words: str, scale: float = 1, unit: str = "") -> tuple[str, 
     value, error = row.value * scale, doubt(row) * scale
     low, high = (in_words(bound * scale, error) for bound in (row.lower, row.upper))
     spread = f"{low} to {high}" if row.lower < row.upper else f"±{in_words(error, error)}" if error > 0 else ""
-    return in_words(value, error) + unit, words + f"\n({spread})" * bool(spread)
+    return in_words(value, error) + unit, f"({spread})\n" * bool(spread) + words
 
 
 def _today(findings: Findings) -> list[tuple[str, str]]:

@@ -4,11 +4,13 @@ import calendar
 
 import pandas as pd
 
-from amsim.analysis.supplies import USUAL_K
+from amsim.analysis.summary import last_year, pick
+from amsim.analysis.supplies import PROGRAMMES, USUAL_K
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import CARTON
 from amsim.report.content import Section, by_scenario
 from amsim.report.numbers import plain
-from amsim.report.terms import featured, settings_of, titles_of
+from amsim.report.terms import estimate, featured, settings_of, titles_of
 from amsim.study.folder import Findings
 
 _COLUMNS = {"admissions": "Admissions", "in_treatment": "In treatment", "cartons": "Cartons", "cost": "Cost, USD"}
@@ -47,36 +49,40 @@ def last_years_supplies(findings: Findings) -> list[Section]:
     ]
 
 
-def _plan(findings: Findings, table: pd.DataFrame, when: pd.Series, period: str) -> pd.DataFrame:
-    """The scenario's figures, each beside the baseline's."""
-    name, baseline = featured(findings), findings.manifest["scenarios"][0]["name"]
-    table = table.sort_values("programme", ascending=False, kind="stable")
-    own, today = (table[table.scenario == each] for each in (name, baseline))
-    shown = {period: list(when[own.index]), "Programme": [titles_of(findings)[each] for each in own.programme]}
+def _plan(findings: Findings, table: pd.DataFrame, programme: str, when: pd.Series) -> pd.DataFrame:
+    """The featured scenario's figures, each with the baseline's in brackets."""
+    name = featured(findings)
+    own, today = (table[(table.scenario == each) & (table.programme == programme)] for each in (name, BASELINE))
+    shown = {titles_of(findings)[programme]: list(when[own.index])}
     for column, words in _COLUMNS.items():
-        shown[words] = _rounded(findings, own, column)
-        if name != baseline:
-            shown[f"{words}, baseline".replace(", USD", "")] = _rounded(findings, today, column)
+        pairs = zip(_rounded(findings, own, column), _rounded(findings, today, column), strict=True)
+        shown[words] = [figure + f" ({without})" * (name != BASELINE) for figure, without in pairs]
     return pd.DataFrame(shown)
+
+
+def _how_sure(findings: Findings, name: str) -> str:
+    year = last_year(findings.tables["summary"])
+    sam, mam = (estimate(pick(findings.tables["summary"], f"{it}_enrolments", year).loc[name]) for it in ("sam", "mam"))
+    return f"Admissions in {year} are {sam} for SAM and {mam} for MAM, and the rest are as uncertain.".replace(
+        "\n", " "
+    )
 
 
 def supply_sections(findings: Findings) -> list[Section]:
     if "supplies" not in findings.tables:
         return []
     supplies, yearly, name = findings.tables["supplies"], _yearly(findings), featured(findings)
-    folded, notes = {}, [_MEANING, "The table supplies has every scenario."]
+    folded, notes = {}, [_how_sure(findings, name), _MEANING]
     if "monthly" in findings.tables:
         months = supplies.month.map(calendar.month_abbr.__getitem__) + " " + supplies.year.astype(str)
-        folded["Month by month"] = _plan(findings, supplies, months, "Month")
-        noise = _relative_error(findings, supplies.admissions[supplies.programme == "sam_treatment"]).median()
+        folded = {f"{titles_of(findings)[it]}, by month": _plan(findings, supplies, it, months) for it in PROGRAMMES}
+        noise = _relative_error(findings, supplies.admissions[supplies.programme == PROGRAMMES[0]]).median()
         notes.append(f"A month's SAM admissions have a simulation error of about {noise:.0%}. More children reduce it.")
     else:
-        notes.append("With no seasons, a month's need is about a twelfth of its year's. Plan by month to see each.")
-    plan = _plan(findings, yearly, yearly.year.astype(str), "Year")
-    return [
-        Section("Supply plan", [f"For the whole population, under {name}."], tables=[plan], notes=notes, folded=folded),
-        _formula(findings),
-    ]
+        notes.append("With no seasons, a month's need is about a twelfth of its year's. A monthly run gives each.")
+    said = "For the whole population" + f", under '{name}'. The baseline is in brackets" * (name != BASELINE) + "."
+    plans = [_plan(findings, yearly, programme, yearly.year.astype(str)) for programme in PROGRAMMES]
+    return [Section("Supply plan", [said], plans, notes=notes, folded=folded), _formula(findings)]
 
 
 def _formula(findings: Findings) -> Section:
