@@ -66,6 +66,12 @@ def within_budget(question: Question, ticket: Path) -> Question:
     return Question({key: it for key, it in keys.items() if bought or key != "name"}, None)
 
 
+def bought(question: Question) -> str:
+    targets = {name: question.keys.get(programme_fields(name)[0].key) for name in TITLES}
+    parts = [f"{TITLES[name]} at {target:.0%}" for name, target in targets.items() if target is not None]
+    return " and ".join(parts) or "no step toward any of the targets"
+
+
 def results_of(question: Question, stage: int, ticket: Path | None = None) -> Results:
     execution = _execution(ticket)
     return carry_out(*calibrated(question.scenario(*STAGES[stage])), execution, None, resume=False)

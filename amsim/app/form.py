@@ -15,6 +15,7 @@ from amsim.inputs.scenarios.scenario import Scenario
 
 Typed = Mapping[str, Any]  # by a field's id
 SOURCE, NAME, ELSEWHERE = "page", "plan", "general"
+_NUMBER = re.compile(r"(?<![\w.])\d+(,\d{3})*(\.\d+)?(e-\d+)?")
 TITLES = bundled_under(CURRENT).titles
 
 
@@ -145,17 +146,9 @@ def _lines(messages: str) -> Iterator[str]:
 def _in_the_fields_units(line: str, field: Field) -> str:
     """The library speaks of shares and days, and the page of percentages and years."""
     if field.in_percent and re.search("must be from|outside the plausible", line):
-        first = line.split(". ")[0].rstrip(".")
-        return (
-            re.sub(
-                r"(?<![\w.])\d+(,\d{3})*(\.\d+)?(e-\d+)?", lambda it: f"{float(it[0].replace(',', '')) * 100:g}%", first
-            )
-            + "."
-        )
+        first_sentence = line.split(". ")[0].rstrip(".")
+        return _NUMBER.sub(lambda it: f"{float(it[0].replace(',', '')) * 100:g}%", first_sentence) + "."
     if field in YEARS:
-        return (
-            re.sub(r", written as \S+(?=,)|-01-01|-12-31", "", line)
-            .replace("a day", "a year")
-            .replace("same day", "same year")
-        )
+        line = re.sub(r", written as \S+(?=,)|-01-01|-12-31", "", line)
+        return re.sub(r"\b(a|same) day", r"\1 year", line)
     return line.replace("%' is not a number. Write one such as 0.25", "' is not a number")

@@ -34,7 +34,7 @@ def _select(field: Field, choices: dict[str, str], selected: str | None = None) 
 
 def _programme(name: str, title: str) -> Tag:
     target, today, price = form.programme_fields(name)
-    slider = tags.div(
+    slider = tags.div(  # the browser's own, which unlike Shiny's works by screen reader
         tags.label(f"{target.label}: ", tags.output(f"{_USUAL_TARGET}%"), for_=target.id),
         tags.input(id=target.id, type="range", min=0, max=100, value=_USUAL_TARGET, class_="form-range"),
     )

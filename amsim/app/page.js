@@ -1,4 +1,4 @@
-// What Shiny lacks: native sliders, which work by keyboard and screen reader, and an upload that never touches a disk.
+// What Shiny lacks: answers that are out of date from the first key, and an upload that never touches a disk.
 const byId = (id) => document.getElementById(id);
 let edits = 0;
 
@@ -7,28 +7,23 @@ function outOfDate(words) {
   byId("status").textContent = words;
 }
 
-const slider = Object.assign(new Shiny.InputBinding(), {
-  find: (scope) => $(scope).find("input[type=range]"),
-  getValue: (input) => Number(input.value),
-  subscribe: (input, send) => input.addEventListener("input", () => {
-    input.labels[0].querySelector("output").value = `${input.value}%`;
-    send(false);
-  }),
-});
-Shiny.inputBindings.register(slider, "amsim.slider");
-
-// An answer is fresh only if it echoes the number of the last edit, so none in flight can pass for it.
+// All the fields go in one message, with the number of the last edit. An answer is fresh only if it echoes that number.
 let settling;
 function edited(delay) {
   edits += 1;
   outOfDate("Out of date. Working out the new answer.");
   clearTimeout(settling);
-  settling = setTimeout(() => Shiny.setInputValue("edits", edits), delay);
+  settling = setTimeout(() => {
+    const fields = [...document.querySelectorAll(".questions :is(input, select)")];
+    const typed = Object.fromEntries(fields.map((it) => [it.id, it.type === "checkbox" ? it.checked : it.value]));
+    Shiny.setInputValue("asked", { edits, typed });
+  }, delay);
 }
 document.querySelector(".questions").addEventListener("input", ({ target }) => {
-  // A text field's value is sent a quarter of a second after the last key.
+  if (target.type === "range") target.labels[0].querySelector("output").value = `${target.value}%`;
   if (target.type !== "file") edited(target.type === "text" ? 400 : 40);
 });
+$(document).on("shiny:sessioninitialized", () => edited(0));
 $(document).on("click", "#forget", () => edited(40));
 $(document).on("shiny:disconnected", () => outOfDate("amsim has stopped, so this is out of date. Start it again, and reload."));
 

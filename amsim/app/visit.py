@@ -51,6 +51,10 @@ def status_of(stage: int) -> str:
     return f"{'A first look' if stage == 0 else 'Sharper'}: {children:,} simulated children. Now {following}."
 
 
+def _regions(name: object) -> list[str]:
+    return regions_of(country) if (country := known_country(str(name))) else []
+
+
 class Visit:
     def __init__(self, session: Session, workers: Workers) -> None:
         self.session, self.workers = session, workers
@@ -75,14 +79,15 @@ class Visit:
 
         try:
             with self.workers.ticket() as ticket:
-                question = form.question_of(typed, surveys)
+                question, notes = form.question_of(typed, surveys), list[str]()
                 if question.budget is not None:
                     await say("Out of date. Trying mixes of programmes for the budget.")
                     question = await self.workers.later(answers.within_budget, question, ticket)
+                    notes = [f"{form.BUDGET.key} buys {answers.bought(question)}."]
                 for stage in range(len(STAGES)):
                     lane = self.workers.later if stage else self.workers.now
                     reply = await lane(answers.reply_to, question, stage, ticket)
-                    await say(status_of(stage), "\n".join(reply.warnings), reply)
+                    await say(status_of(stage), "\n".join([*notes, *reply.warnings]), reply)
         except (InputError, RunError) as error:
             await say("Out of date. See the message beside the field, or below.", str(error))
         except Exception:  # a fault in amsim must not leave the page waiting for ever
@@ -96,20 +101,17 @@ def serve(input: Inputs, output: Outputs, session: Session, workers: Workers) ->
 
     @reactive.effect
     def list_regions() -> None:
-        country = known_country(str(input[form.COUNTRY.id]()))
-        regions = regions_of(country) if country else []
+        regions = _regions(input[form.COUNTRY.id]())
         ui.update_select(form.REGION.id, choices=WHOLE_COUNTRY | dict(zip(regions, regions, strict=True)))
 
     @reactive.effect
     def ask() -> None:
-        edits, region = input.edits() if "edits" in input else 0, input[form.REGION.id]()
-        with reactive.isolate():
-            typed = {id: input[id]() for id in form.IDS}
-        country = known_country(str(typed[form.COUNTRY.id]))
-        if not country or region not in regions_of(country):  # the list may still be the last country's
+        asked = input.asked()
+        typed = {id: asked["typed"][id] for id in form.IDS}
+        if typed[form.REGION.id] not in _regions(typed[form.COUNTRY.id]):  # the list may still be the last country's
             typed[form.REGION.id] = ""
         found = uploaded()
-        visit.ask(typed, found[0] if found else {}, edits)
+        visit.ask(typed, found[0] if found else {}, asked["edits"])
 
     @reactive.effect(priority=1)
     @reactive.event(input.upload)

@@ -121,6 +121,7 @@ def test_a_planner_gets_an_answer_that_the_command_line_repeats_and_that_no_othe
 
     page.fill("#budget", "400,000")
     answered(page)
+    assert "buys" in page.inner_text("#budget__message")
     plan = amsim.load(downloaded(page, "#scenario"), children=20_000, draws=0)
     cost = first_look(plan).tables["summary"].query("measure == 'extra_cost' and year == 'all'").value.iloc[-1]
     assert 200_000 < cost <= 400_000 and not trouble

@@ -70,7 +70,7 @@ def test_a_wheel_does_the_main_job_in_a_clean_environment_and_never_writes_to_it
         ]
         assert "Oromia" in call(programs / "amsim", *regions).stdout
         with served(programs / "python") as address, urlopen(address) as page:
-            assert "amsim.slider" in page.read().decode()
+            assert "Target for SAM treatment" in page.read().decode()
         assert sorted(package.rglob("*")) == installed  # which also holds for root, whom permissions do not stop
     finally:
         for path in (package, *installed):
