@@ -22,6 +22,7 @@ DATES = {
     "scale_up": {"start": f"{FIRST}-01-01", "end": f"{FIRST + 3}-01-01"},
 }
 FLAGS = {"years before the run": "old survey", "crisis year": "crisis", "outbreaks": "measles"}
+FLAGS |= {"to meet the prevalences": "rates", "faster relapse": "relapse"}
 
 
 def answers(evidence: str) -> tuple[pd.DataFrame, list[str]]:
@@ -41,8 +42,8 @@ def main() -> None:
     for country in bundled_countries():
         profile, own = profile_of(country, None, FIRST, LAST, False), current.loc[country.name, "alt1"]
         figures, said = profile.figures, " ".join(caution for _, caution in cautions(profile))
+        said += " ".join(warning for warning in (*warnings, *more) if f"({country.name}):" in warning)
         flags = [flag for words, flag in FLAGS.items() if words in said]
-        flags += ["rates"] * any(f"({country.name}): to meet" in warning for warning in (*warnings, *more))
         ratios = (table.loc[country.name, "alt1", "cost_per_daly_averted"] for table in (current, study))
         rows.append(
             [

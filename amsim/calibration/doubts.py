@@ -10,11 +10,22 @@ from amsim.calibration.methods import ONSET
 from amsim.calibration.world import World
 from amsim.inputs import plausible
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, SEXES, STATE_OF_LEVEL, TRANSITIONS, Wasting
+from amsim.labels import (
+    AGE_GROUPS,
+    FIRST_POSTNEONATAL,
+    FIRST_TREATED,
+    SEXES,
+    STATE_OF_LEVEL,
+    TRANSITIONS,
+    TREATED,
+    Wasting,
+)
+
+_FAST_ONSET = 2.0  # times that of the place where the rates were measured
 
 
 def doubts_about(compared: Sequence[Scenario], world: World) -> list[str]:
-    return [*implausible_rates(compared[0], world), *_solved_coverage(compared, world)]
+    return [*implausible_rates(compared[0], world), *_solved_coverage(compared, world), *_fast_relapse(compared, world)]
 
 
 def _solved_coverage(compared: Sequence[Scenario], world: World) -> Iterator[str]:
@@ -31,6 +42,20 @@ def _solved_coverage(compared: Sequence[Scenario], world: World) -> Iterator[str
                     f"{scenario.file}: interventions.{name}.coverage, {targets.coverage:.0%}, is below the {today:.0%} "
                     f"that survey.{key} implies today, so it is a cut. If you mean none, raise it or remove it."
                 )
+
+
+def _fast_relapse(compared: Sequence[Scenario], world: World) -> Iterator[str]:
+    """Where children differ, raising onset alone sends the vulnerable straight back, so a cure gains them little."""
+    treating = any(name in scenario.interventions for scenario in compared for name in TREATED)
+    if treating and world.of_recovery and compared[0].vulnerability.slows_recovery:
+        here, there = (
+            own.rates["onset"][-1, :, FIRST_TREATED:, Wasting.MILD] for own in (world.solution, world.of_recovery)
+        )
+        if np.exp(np.log(here / there).mean()) > _FAST_ONSET:
+            yield (
+                f"{compared[0].file}: wasting this high is taken to mean faster relapse, which may make treatment look "
+                f"far less worthwhile than it is. Compare the answer under --evidence study_2022."
+            )
 
 
 def implausible_rates(scenario: Scenario, world: World) -> list[str]:

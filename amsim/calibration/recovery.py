@@ -70,10 +70,11 @@ def _with_tables(values: Values, tables: dict[str, Table]) -> Values:
 def _with_the_packs_treatment(values: Values, method: str) -> Values:
     """The pack's prevalences arose under the pack's treatment, so a place's own must not enter its recovery rates.
 
-    The method that keeps recovery also looks past an edited copy of the bundled pack, to the original.
+    A country, and the method that keeps recovery, also look past an edited copy of the bundled pack, to the original.
     """
     pack, bundled = values.pack, default_pack()
-    copied = method == KEEPING_RECOVERY and pack.tables["wasting_rates"].same_figures(bundled.tables["wasting_rates"])
+    looks_past = method == KEEPING_RECOVERY or borrows_recovery(pack)
+    copied = looks_past and pack.tables["wasting_rates"].same_figures(bundled.tables["wasting_rates"])
     original = bundled.parameters if copied else pack.parameters | pack.replaced
     names = [f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")]
     changed = {name: original[name].value for name in names if original[name] != pack.parameters[name]}

@@ -14,7 +14,8 @@ from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, tim
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central, columns_for, sample
-from amsim.inputs.packs.pack import Pack, Parameter
+from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.parameters import unset
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
 from amsim.inputs.scenarios.survey import fitted_to, quantiles_of
@@ -49,21 +50,11 @@ class World:
 
     def pack_of(self, scenario: Scenario) -> Pack:
         """With the solved coverages in place of its own."""
-        pack, keys = scenario.pack, scenario.survey.sets_coverage
-        solved = {
-            name: Parameter(
-                value,
-                value,
-                value,
-                "fixed",
-                "proportion",
-                "derived",
-                f"survey.{keys[name.partition('.')[0]]}",
-                "survey",
-            )
-            for name, value in self.solved.items()
-        }
-        return evolve(pack, parameters=pack.parameters | solved) if solved else pack
+        solved = {}
+        for name, key in scenario.survey.sets_coverage.items():
+            fixed = unset(self.solved[f"{name}.coverage"])
+            solved[f"{name}.coverage"] = evolve(fixed, basis="derived", source=f"survey.{key}", layer="survey")
+        return evolve(scenario.pack, parameters=scenario.pack.parameters | solved)
 
     def model(self, scenario: Scenario) -> Model:
         constants = constants_for(evolve(scenario, pack=self.pack_of(scenario)), self.values, self.draw)

@@ -119,7 +119,7 @@ def _places(cases: Cases, children: Children, definition: str, by: str) -> tuple
         if "wasting_prevalence" not in own:
             notes.append(f"{name} is left out, as no child there can be judged.")
             continue
-        row: dict[str, object] = {"place": name, "children_under_five": None, "ages": "6-59", "definition": definition}
+        row: dict[str, object] = {"place": name, "children_under_five": None, "definition": definition}
         for figure, it in own.items():
             row |= {figure: _share(it.value), f"{figure}_lower": _share(it.lower), f"{figure}_upper": _share(it.upper)}
         count = own["wasting_prevalence"].children

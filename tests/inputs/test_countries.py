@@ -10,12 +10,14 @@ from helpers import ROOT, SCENARIOS, agrees, load, measure, replaced, run, table
 
 import amsim
 from amsim.analysis.statistics import jackknife_error, whole_and_left_out
+from amsim.calibration.doubts import doubts_about
 from amsim.calibration.world import world_of_draw
 from amsim.inputs.countries.names import bundled_countries, country_named, regions_of
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import central
 from amsim.inputs.scenarios.survey import person_years_in
 from amsim.model.registry.cell import as_cells
+from amsim.questions.preparation import prepared
 from amsim.study.pieces import Tally, pieces_of, run_piece
 
 WORLD = ROOT / "amsim" / "data" / "world"
@@ -136,6 +138,13 @@ def test_what_would_mislead_is_warned_of(changes, words):
     assert words in " ".join(load(changes).warnings)
 
 
+def test_where_wasting_is_very_high_the_answer_says_that_it_rests_on_fast_relapse():
+    def warned(**changes):
+        return "faster relapse" in " ".join(doubts_about(*prepared(load(changes, "alt1.toml"))))
+
+    assert warned(country="India") and not warned(country="Chad") and not warned(country="India", evidence="study_2022")
+
+
 def test_the_users_figures_answer_the_warnings():
     given = {"survey": {"wasting_prevalence": 0.1, "under_five_mortality": 50}}
     given |= {f"parameters.{name}_treatment.coverage": 0.2 for name in ("sam", "mam")}
@@ -231,6 +240,14 @@ def test_a_figure_changed_in_ones_own_pack_or_file_stands_over_the_countrys(cli)
     assert own.tables["births"].value[0, :, 0, 0] == pytest.approx([1e6, bundled.tables["births"].value[0, 1, 0, 0]])
     assert own.tables["mortality"].same_figures(bundled.tables["mortality"]) and "that you changed" in own.notes[0]
     assert (own.parameters["ifa.coverage"].value, bundled.parameters["ifa.coverage"].value) == (0.59, 0.693)
+    path.write_text(
+        path.read_text().replace("mam_treatment.coverage,0.488,0.374,0.604", "mam_treatment.coverage,0.9,0.8,0.95")
+    )
+    recovery = [
+        world_of_draw([it], 0).rates["recovery"]
+        for it in (amsim.load("mine/alt1.toml", {"country": "Nigeria"}), load({"country": "Nigeria"}))
+    ]
+    assert recovery[0] == pytest.approx(recovery[1], rel=1e-3)  # these belong to Ethiopia, and to its own coverage
     theirs = load({"country": "Nigeria"} | replaced(stunting_prevalence=table("stunting_prevalence"))).pack
     assert theirs.tables["stunting_prevalence"].same_figures(load().pack.tables["stunting_prevalence"])
 
