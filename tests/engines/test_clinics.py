@@ -17,6 +17,7 @@ SMALL = {"clinics.catchment": 40}
 
 
 @pytest.mark.parametrize("wait_days", [14, 0])
+@pytest.mark.slow
 def test_ample_places_and_stock_give_the_unconstrained_result(wait_days):
     world = {"parameters.sam_treatment.wait_days": wait_days}
     ample = run(world | SMALL | {"clinics.places": 40, "clinics.delivery_sachets": 10**6}, "alt5.toml", engine="simpy")
@@ -29,6 +30,7 @@ def test_ample_places_and_stock_give_the_unconstrained_result(wait_days):
 
 
 @pytest.mark.parametrize("lacking", ["places", "delivery_sachets"])
+@pytest.mark.slow
 def test_no_places_or_no_stock_give_the_result_of_zero_coverage(lacking):
     shut = run(SMALL | {f"clinics.{lacking}": 0, "clinics.start": "2021-06-01", "name": "none"}, engine="simpy")
     cut = {f"interventions.{name}_treatment.coverage": 0 for name in ("sam", "mam")}
@@ -125,6 +127,7 @@ def test_deliveries_are_missed_and_late_as_often_as_stated():
     assert len(phases) == 2 and (phases[counts.argmin()] - phases[counts.argmax()]) % 30 == pytest.approx(10, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_child_in_the_queue_leaves_it_when_coverage_is_cut():
     cut = {f"interventions.{name}_treatment.coverage": 0 for name in ("sam", "mam")}
     step = {"scale_up": {"start": "2024-01-01", "end": "2024-01-01"}, "clinics": {"catchment": 1_000, "places": 3}}
@@ -162,6 +165,7 @@ def test_no_place_or_sachet_is_lost_when_children_die_recover_or_turn_five(disch
     assert cells["years"].sum() == pytest.approx((children["now"].clip(0) - children["born"].clip(0)).sum())
 
 
+@pytest.mark.slow
 def test_non_responders_are_discharged_after_the_set_time():
     never = {f"interventions.{name}_treatment.efficacy": 0 for name in ("sam", "mam")}
     changes = never | {

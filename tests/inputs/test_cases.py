@@ -46,6 +46,7 @@ def test_causes_of_death_that_the_scenario_gives_are_not_moved_by_its_survey():
 
 
 @pytest.mark.parametrize("given_in", ["scenario", "copy of the pack"])
+@pytest.mark.slow
 def test_coverage_that_onset_cannot_feed_names_a_method_that_works(given_in):
     changes = {f"parameters.{state}_treatment.coverage": 0.8 for state in ("mam", "sam")}
     if given_in != "scenario":

@@ -41,6 +41,7 @@ def test_sampled_values_reproduce_the_packs_intervals(samples):
         passes_through(drawn[:, uncertain], *(part[uncertain] for part in parts))
 
 
+@pytest.mark.slow
 def test_only_the_quantities_that_are_tied_share_a_quantile(samples):
     pack, series = default_pack(), {}
     for name in pack.parameters:

@@ -21,6 +21,7 @@ def test_init_writes_a_copy_that_gives_the_bundled_result(cli, options):
     assert cli("init", "mine")[0] == 2
 
 
+@pytest.mark.slow
 def test_five_survey_numbers_are_reproduced_and_the_borrowing_is_stated():
     survey = {
         "wasting_prevalence": 0.2,
@@ -101,6 +102,7 @@ def test_the_published_workbook_and_table(cli):
 
 
 @needs_samples
+@pytest.mark.slow
 def test_the_published_download(cli):
     assert cli("import", SAMPLES / "gbd_results_download.zip", "--location", "Ethiopia")[0] == 0
     with zipfile.ZipFile(SAMPLES / "gbd_results_download.zip") as archive:

@@ -42,6 +42,7 @@ def test_any_keys_and_values(keys):
 
 @settings(seeded, max_examples=150)
 @given(st.binary(max_size=200) | st.text(max_size=200).map(str.encode), st.sampled_from(PARTS))
+@pytest.mark.slow
 def test_any_bytes(data, name):
     Path("any").write_bytes(data)
     loads_or_is_refused("any")
@@ -83,6 +84,7 @@ def test_any_parameters_in_range_calibrate_or_are_refused(data):
 
 @settings(seeded, max_examples=50)
 @given(st.floats(0.0001, 0.9), st.floats(0.01, 0.99), st.floats(0.0001, 0.95), st.floats(1, 500))
+@pytest.mark.slow
 def test_any_survey_calibrates_or_is_refused_with_its_reason(wasting, severe, stunting, mortality):
     survey = {"wasting_prevalence": wasting, "sam_prevalence": wasting * severe, "stunting_prevalence": stunting}
     calibrated_or_refused({"survey": survey | {"under_five_mortality": mortality}})

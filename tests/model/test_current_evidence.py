@@ -33,6 +33,7 @@ def test_vulnerability_divides_recovery_only_where_it_is_asked_to():
     assert (released["recovery_rr"] == 1).all()
 
 
+@pytest.mark.slow
 def test_a_responder_never_recovers_more_slowly_than_it_would_untreated():
     always = {"interventions.sam_treatment": {"coverage": 1, "efficacy": 1}, "parameters.sam_treatment.wait_days": 0}
     _, (children, _) = lives(load(CURRENT | always | FROM_THE_START, children=20_000))

@@ -121,6 +121,7 @@ def test_birth_weight_follows_the_mother_and_leads_stunting():
     assert (children["birth_size_rr"][(children["weeks"] >= 38) & (children["grams"] >= 3500)] == 1).all()
 
 
+@pytest.mark.slow
 def test_promotion_draws_on_predominant_feeding_first():
     _, (children, _) = offered(
         "breastfeeding_promotion",
@@ -199,6 +200,7 @@ def test_every_parameter_is_connected_to_an_output(unchanged, name):
     assert outputs({"calibration.method": method, f"parameters.{name}": value * 0.9 or 0.1}) != unchanged[method]
 
 
+@pytest.mark.slow
 def test_published_steps_each_lower_sam():
     names = ("sam", "mam", "sqlns")
     falls = [

@@ -79,6 +79,7 @@ def multiplied(before, after, ratios):
 
 
 @pytest.mark.parametrize("effect", [*HAZARDS, "mortality"])
+@pytest.mark.slow
 def test_an_effect_multiplies_its_own_hazard_and_no_other(effect):
     (_, before), (_, after) = with_own({"effects": {effect: 0.6}}, **world())
     multiplied(before, after, {name: 0.6 for name in HAZARDS if name == effect or name.endswith(f"_{effect}")})
@@ -162,6 +163,7 @@ def test_a_cure_during_a_course_starts_another():
 
 
 @pytest.mark.parametrize("pricing", ["child_year", "child", "birth", "course", *(f"{it}_episode" for it in INFECTIONS)])
+@pytest.mark.slow
 def test_each_way_of_pricing(pricing):
     definition = {"priced_by": pricing, "from_months": 12, "until_months": 24}
     _, (children, cells) = with_own(definition, **world())

@@ -46,6 +46,7 @@ def test_each_month_has_its_multiplier_and_a_shock_its_dates():
     rate_agrees(cells["moves"][..., 0, 1].sum(axis=(1, 2)), cells["years"][..., 0, :].sum(axis=(1, 2, 3)), expected)
 
 
+@pytest.mark.slow
 def test_a_shock_strikes_baseline_and_scenario_alike_and_months_add_up():
     calm, struck = (run(changes, "alt1.toml", children=20_000) for changes in ({}, DROUGHT))
     for name in ("baseline", "alt1"):

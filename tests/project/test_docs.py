@@ -40,6 +40,7 @@ def test_scenario_examples_calibrate(cli, page):
 
 
 @pages_with("python")
+@pytest.mark.slow
 def test_python_examples_run(page):
     names = {}
     for text in blocks(page, "python"):

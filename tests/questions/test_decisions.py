@@ -127,6 +127,7 @@ def test_shares_are_the_mean_gain_over_every_order():
     assert optimisation.shapley_values(effects, 3) == pytest.approx(gains)
 
 
+@pytest.mark.slow
 def test_the_budget_search_finds_what_exhaustive_search_finds_and_never_overspends():
     scenario = load({"interventions.mms.coverage": 0.9, "interventions.preventive_zinc.coverage": 0.9}, children=6_000)
     offer = Packages(*prepared(scenario), ExecutionOptions(1), levels=())
@@ -140,6 +141,7 @@ def test_the_budget_search_finds_what_exhaustive_search_finds_and_never_overspen
         assert everything[found] == min(score for score in everything.values() if score[1] <= budget)
 
 
+@pytest.mark.slow
 def test_combinations_with_named_groups_a_budget_and_a_target(cli):
     groups = ["--set", "groups.treatment=['sam_treatment', 'mam_treatment']"]
     job = ["combinations", SCENARIOS / "alt2.toml", "--children", "5000", "--workers", "1", *groups]

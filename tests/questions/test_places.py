@@ -61,6 +61,7 @@ def test_each_place_is_its_own_run_and_the_total_is_their_sum(places):
     assert "'=Côte Est" in Path("out/places.csv").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_table_as_people_keep_it_gives_the_same_results(places):
     places()
     rows = [["North", 15, 3, 110, 9000, "dry"], ["=Côte Est", 6, 1, 40, 20000, ""], ["South", 10, 2, 70, 4000.2, ""]]

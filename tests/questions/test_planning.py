@@ -104,6 +104,7 @@ def test_a_new_protocol_sets_the_wait_the_recovery_the_ration_and_the_price():
     assert measure(results, "deaths_averted", "new").value > 0
 
 
+@pytest.mark.slow
 def test_a_cheaper_protocol_is_phased_in_changes_no_life_and_keeps_its_ratio_in_draws():
     results = run(file="simplified_protocol.toml", children=30_000, draws=2)
     own = rows_of(results, "supplies", "simplified_protocol").query("programme == 'sam_treatment'").set_index("year")

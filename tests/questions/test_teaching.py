@@ -151,6 +151,7 @@ def test_results_in_either_layout_are_compared_per_person_year(cli, layout):
 
 
 @needs_samples
+@pytest.mark.slow
 def test_vivariums_own_output(cli):
     assert cli("compare", run().save("run"), "--with", SAMPLES / "vivarium_results", "--out", "found")[0] == 0
     time = (

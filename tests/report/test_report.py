@@ -26,6 +26,7 @@ def test_the_main_command_prints_the_answer_and_never_overwrites(cli):
     assert re.search(r"Deaths averted.* ±", said) and len(list(Path("runs").glob("*/report.html"))) == 2
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_page_the_tables_and_the_workbook(cli, oddly_named):
     folder = oddly_named.save("run")
     same_tables(amsim.read(folder), oddly_named, oddly_named.tables)
@@ -68,6 +69,7 @@ def test_the_abstract_gives_place_period_both_ratios_and_the_thresholds(everythi
     assert "Ochalek" not in elsewhere and "combinations" not in elsewhere
 
 
+@pytest.mark.slow
 def test_the_lean_package_buys_most_of_alt5s_effect_for_a_sixth_of_its_cost(everything):
     lean = run(file="lean.toml", children=100_000)
     effect, cost = (
@@ -86,6 +88,7 @@ def test_point_coverage_is_the_enrolled_share_of_the_time_in_a_state(everything)
     assert re.search(f"48.8% for SAM today.* enrolled: {enrolled:.0%}", " ".join(repr(everything).split()))
 
 
+@pytest.mark.slow
 def test_every_plot_has_a_title_and_units(oddly_named):
     assert {"sam", "averted_by_cause", "averted_by_age", "costs", "plane", "acceptability"} <= set(oddly_named.plots)
     for name in oddly_named.plots:
