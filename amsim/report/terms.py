@@ -70,7 +70,9 @@ def outcome_in_words(deaths: Any, dalys: Any, cost: Any) -> str:
         return f"{'averts' if row.value > 0 else 'adds'} {amount(row)} {unit}" if row.value else f"changes no {unit}"
 
     health = [change(deaths, "deaths"), change(dalys, "DALYs")]
-    if deaths.value * dalys.value > 0:
+    if not deaths.value and not dalys.value:
+        health = ["changes no deaths or DALYs"]
+    elif deaths.value * dalys.value > 0:
         health[1] = health[1].partition(" ")[2]  # one verb serves both
     return f"{' and '.join(health)}, {'for an extra' if cost.value >= 0 else 'and saves'} {amount(cost)} USD"
 

@@ -108,7 +108,7 @@ def test_a_planner_gets_an_answer_that_the_command_line_repeats_and_that_no_othe
 
     assert page.request.post(f"{site[1]}/session/any/upload/any", data="x").status == 405
     answered(other)
-    assert "Ethiopia" in other.inner_text(".brief") and "Your survey" not in other.inner_text("body")
+    assert "Ethiopia" in other.inner_text(".brief") and "is in use" not in other.inner_text("body")
     assert other.evaluate("document.documentElement.scrollWidth") <= 360
     other.close()
 

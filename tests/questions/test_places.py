@@ -48,6 +48,7 @@ def test_each_place_is_its_own_run_and_the_total_is_their_sum(places):
         )
     for name in ("births", "deaths_averted", "extra_cost"):
         assert found.value[name].drop("all").sum() == pytest.approx(found.value[name, "all"])
+    assert "Do not rely" not in said
     assert status == 0 and said.index("North") < said.index("South") < said.index("=Côte Est")
     assert list(pd.read_csv("out/places.csv")) == [
         "place",
@@ -71,6 +72,10 @@ def test_a_table_as_people_keep_it_gives_the_same_results(places):
     status, said = places(Path("theirs.csv"), out="theirs")
     assert status == 0 and "not used: remarks" in said
     pd.testing.assert_frame_equal(results("theirs"), results())
+
+
+def test_places_that_differ_in_wasting_but_not_in_mortality_are_not_to_be_ranked(places):
+    assert "Do not rely on these ranks" in places("place,wasting_prevalence,births\nA,0.2,900\nB,0.05,900\n")[1]
 
 
 def test_every_bad_row_is_reported_before_any_work(places, monkeypatch):

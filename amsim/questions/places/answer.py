@@ -33,6 +33,10 @@ from amsim.study.schedule import ExecutionOptions
 from amsim.study.totals import TOTALS
 
 _MOST_WARNINGS, _MOST_BARS = 12, 40
+_ONE_MORTALITY = (
+    "Do not rely on these ranks, or on a budget shared by them. Every place has the same mortality, so those with more "
+    "wasting are taken to have less risk for each wasted child, and rank too low. Add a column under_five_mortality."
+)
 _RANKING = (
     "The most wasted place need not rank first. Where wasting is high and mortality is not, each wasted child's risk "
     "must be lower, and cured children relapse sooner. So check its mortality, and try both sets of evidence."
@@ -109,7 +113,11 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
     rows = pd.DataFrame(shown).loc[[ALL_PLACES, *order]].rename(index={ALL_PLACES: "All places"})
     run = plan.shared.run
     opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {said}"
-    section = Section("Places", [opening], notes=_notes(plan, warnings))
+    section = Section(
+        "Places",
+        [opening, *[_ONE_MORTALITY] * (plan.share_one_mortality and name != BASELINE)],
+        notes=_notes(plan, warnings),
+    )
     ranking = ranking.loc[order].dropna(subset="value")
     if plan.areas and len(ranking):
         section.figures["map"] = partial(place_plots.map_of, plan.areas, ranking.value.to_dict(), title, unit)

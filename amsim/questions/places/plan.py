@@ -34,6 +34,15 @@ class Plan:
     warnings: list[str]
 
     @property
+    def share_one_mortality(self) -> bool:
+        """Whether places differ in wasting, but are all given the same chance of dying."""
+
+        def varies(key: str) -> bool:
+            return len({str((it.keys.get("country"), it.keys.get("survey", {}).get(key))) for it in self.places}) > 1
+
+        return (varies("wasting_prevalence") or varies("sam_prevalence")) and not varies("under_five_mortality")
+
+    @property
     def steps(self) -> int:
         """From today's coverage to the target, for each group; 0 if no packages are wanted."""
         return 0 if self.budget is None else len(self.levels) or _STEPS.get(len(groups_of(self.shared)), 1)
