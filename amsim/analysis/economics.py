@@ -101,10 +101,12 @@ def value_of_information(table: pd.DataFrame, thresholds: Sequence[float]) -> pd
 def economic_tables(
     draws: pd.DataFrame, effect: str, discount_rate: float, thresholds: Sequence[float]
 ) -> dict[str, pd.DataFrame]:
+    """Each table names its discount rate, as it may be read far from its scenario."""
     table = outcomes(draws, effect, discount_rate)
+    tables = {"frontier": frontier(table).assign(discount_rate=discount_rate)}
     if not len(thresholds):
-        return {"frontier": frontier(table)}
+        return tables
     benefit = acceptability(table, thresholds).merge(value_of_information(table, thresholds), on="threshold")
     if table.draw.nunique() == 1:
         benefit[["chance_best", "evpi"]] = np.nan  # one draw says nothing about uncertainty
-    return {"frontier": frontier(table), "net_benefit": benefit}
+    return tables | {"net_benefit": benefit.assign(discount_rate=discount_rate)}

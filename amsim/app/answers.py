@@ -22,6 +22,7 @@ from amsim.report.numbers import plain
 from amsim.report.page import fragment
 from amsim.report.pictures import telling
 from amsim.report.supplies import supply_sections
+from amsim.report.terms import span_of
 from amsim.study.folder import Findings
 from amsim.study.schedule import ExecutionOptions
 
@@ -85,7 +86,8 @@ def reply_to(question: Question, stage: int, ticket: Path | None = None) -> Repl
     pictures = telling(findings) if stage else {}
     opening = brief(findings, pictures)
     plots = {name: pictures[name] for name in _PLOTS if name in pictures and name not in opening.figures}
-    beside = Section("Beside the baseline", [], [headline_table(findings)], plots, findings.manifest["borrowed"])
+    said = f"Totals are for {span_of(findings)}, and undiscounted unless a picture says otherwise."
+    beside = Section("Beside the baseline", [said], [headline_table(findings)], plots, findings.manifest["borrowed"])
     with _drawing:
         html = fragment([opening, *supply_sections(findings), beside])
     return Reply(question, stage, html, findings.manifest["warnings"], _today(findings), results)

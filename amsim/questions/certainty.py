@@ -27,7 +27,8 @@ def certainty_tables(
         thresholds = {*(terms.thresholds if terms.effect == "dalys" else Economics().thresholds)}
         if country := country_of(first.profile, first.place):
             thresholds |= {*affordability_of(country).opportunity_cost_2025}
-        tables["break_even"] = break_even_table(*for_studies(first, world), sorted(thresholds))
+        break_even = break_even_table(*for_studies(first, world), sorted(thresholds))
+        tables["break_even"] = break_even.assign(discount_rate=economics.USUAL_DISCOUNT_RATE)
     if len(compared) > 1 and len(facts) >= information.FEWEST_DRAWS and (names := uncertain_quantities(first.pack)):
         # A table with draws of its own takes no quantile, so its inputs cannot be told apart.
         own = tuple(name for name, table in first.pack.tables.items() if table.columns is not None)
@@ -35,7 +36,8 @@ def certainty_tables(
         quantiles = {each.draw: map(quantiles_of(first, each.draw, each.attempt), names) for each in facts}
         inputs = pd.DataFrame([list(row) for row in quantiles.values()], index=list(quantiles), columns=names)
         outcomes = economics.outcomes(draws, terms.effect, terms.discount_rate)
-        tables["information"] = information.value_by_input(outcomes, inputs, terms.thresholds)
+        worth = information.value_by_input(outcomes, inputs, terms.thresholds)
+        tables["information"] = worth.assign(discount_rate=terms.discount_rate)
     return tables
 
 
@@ -46,4 +48,4 @@ def replacement_warning(facts: Sequence[DrawFacts]) -> list[str]:
         "The draws then leave out much of the inputs' range, which biases means and intervals. Check today's coverage "
         'against the onset rates, or set calibration.method = "recovery".'
     )
-    return [warning] * (replaced > MOST_REPLACED * len(facts))
+    return [warning] if replaced > MOST_REPLACED * len(facts) else []

@@ -20,7 +20,7 @@ from amsim.report.headline import GLOSSARY
 from amsim.report.numbers import MISSING, gain_in_words, in_words, plain
 from amsim.report.pictures import economic_pictures
 from amsim.report.sections import discount_note, standing
-from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, doubt, outcome_in_words
+from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, discounting, doubt, outcome_in_words
 from amsim.study.schedule import ExecutionOptions
 
 SHARE_TARGETS = (
@@ -85,8 +85,9 @@ def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFra
     best = tables["net_benefit"].groupby("threshold").best.first()
     stops = [f"At {limit:,.0f} USD per {unit}, stop after step {numbers.get(name, 0)}." for limit, name in best.items()]
     said = (
-        f"{offer.scenario.place}. The order in which to buy, from {len(frontier)} packages simulated for {run.start} "
-        f"to {run.end}. {NO_VERDICT if offer.scenario.evidence == CURRENT and run.draws < 2 else ' '.join(stops)}"
+        f"{offer.scenario.place}. The order in which to buy, {discounting(terms['discount_rate'])}, from "
+        f"{len(frontier)} packages simulated for {run.start} to {run.end}. "
+        f"{NO_VERDICT if offer.scenario.evidence == CURRENT and run.draws < 2 else ' '.join(stops)}"
     )
     others = pd.DataFrame(
         [(row.strategy, standing(row, unit)) for row in frontier.itertuples()], columns=["Package", "Standing"]
@@ -111,7 +112,8 @@ def _shares(offer: Packages, outcomes: pd.DataFrame) -> pd.DataFrame:
         table[column] = optimisation.shapley_values(
             {point: means[column][name] for point, name in offer.names.items()}, count
         )
-    return table.assign(share_of_effect=table.effect / (table.effect.sum() or float("nan")))
+    shares = table.effect / (table.effect.sum() or float("nan"))
+    return table.assign(share_of_effect=shares, discount_rate=offer.scenario.economics.discount_rate)
 
 
 def _shares_section(shares: pd.DataFrame, terms: dict) -> Section:
@@ -137,7 +139,7 @@ def _shares_section(shares: pd.DataFrame, terms: dict) -> Section:
         ],
     )
     return Section(
-        "Each group's share of the joint effect",
+        f"Each group's share of the joint effect, {discounting(terms['discount_rate'])}",
         tables=[table],
         notes=["Parts are Shapley values: a group's gain, averaged over every order of adding the groups."],
     )
@@ -164,8 +166,8 @@ def _outcome(offer: Packages, point: Point) -> str:
     rows = [pick(offer.summary, measure).loc[name] for measure in ("deaths_averted", "dalys_averted", "extra_cost")]
     sam = pick(offer.summary, "sam_prevalence", year).loc[name]
     return (
-        f"{offer.in_words(point)}. Simulated, it {outcome_in_words(*rows)} (±{in_words(rows[-1].mc_error)}), "
-        f"and leaves SAM at {in_words(sam.value * 100, doubt(sam) * 100)}% in {year}."
+        f"{offer.in_words(point)}. Simulated and undiscounted, it {outcome_in_words(*rows)} "
+        f"(±{in_words(rows[-1].mc_error)}), and leaves SAM at {in_words(sam.value * 100, doubt(sam) * 100)}% in {year}."
     )
 
 
@@ -186,7 +188,9 @@ def best_within(offer: Packages, budget: float) -> Point:
 def _for_budget(offer: Packages, budget: float) -> tuple[Point | None, Section]:
     point = best_within(offer, budget)
     said = f"The best package for {budget:,.0f} USD more than baseline, over the whole run, is {_outcome(offer, point)}"
-    return point, Section("For the budget", [said])
+    terms = offer.scenario.economics
+    note = f"The best averts most {EFFECT_WORDS[terms.effect]}s, {discounting(terms.discount_rate)}."
+    return point, Section("For the budget", [said], notes=[f"{note} The budget is undiscounted."])
 
 
 def _for_target(offer: Packages, measure: str, limit: float) -> tuple[Point | None, Section]:

@@ -44,7 +44,7 @@ class Results(Findings):
 
     def _repr_html_(self) -> str:
         cells = headline_table(self).replace("\n", " ", regex=True)
-        return str(cells.to_html(index=False, border=0))
+        return f"{cells.to_html(index=False, border=0)}<p>Totals are undiscounted.</p>"
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a run folder, report included. The folder must be new or empty."""

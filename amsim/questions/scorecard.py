@@ -13,7 +13,7 @@ from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.questions.preparation import for_studies
 from amsim.report.content import Answer, Section
-from amsim.report.forest_plot import forest
+from amsim.report.forest_plot import forest, title_of
 from amsim.report.numbers import MISSING, with_error
 from amsim.study.schedule import ExecutionOptions
 
@@ -23,7 +23,11 @@ _HEADINGS = {
         "Fitted",
         "The current evidence is fitted to these, so meeting them shows nothing, and they are not counted.",
     ),
-    CONTEXT: ("Other models", "These are other analyses' assumptions and answers, and are not counted."),
+    CONTEXT: (
+        "Other models",
+        "These are other analyses' assumptions and answers, and are not counted. A discount rate is that of amsim's "
+        "figure.",
+    ),
 }
 
 
@@ -53,7 +57,8 @@ def scorecard(scenario: Scenario, execution: ExecutionOptions) -> Answer:
         f"Of {len(checks)} published results that were not used to build it, amsim is inside the interval for "
         f"{checks.inside.sum()} and outside for {(~checks.inside).sum()}."
     )
-    said += f" For {near}, the answer is within two simulation errors of a bound." * bool(near)
+    if near:
+        said += f" For {near}, the answer is within two simulation errors of a bound."
     note = f"± is one standard error from simulating {scenario.run.children:,} children."
     sections = [Section("Scorecard", [said], figures={"scorecard": partial(forest, table)}, notes=[note])]
     for role, (title, words) in _HEADINGS.items():
@@ -68,6 +73,6 @@ def _in_words(table: pd.DataFrame, judged: bool) -> pd.DataFrame:
         bounds = f"({row.lower:,g} to {row.upper:,g})" if np.isfinite(row.lower) else ""
         published = f"{f'{row.published:,g}' if np.isfinite(row.published) else ''} {bounds}".strip()
         verdict = MISSING if pd.isna(row.inside) else "inside" if row.inside else "MISS"
-        rows.append([study.title, study.unit, published, with_error(row.amsim, row.mc_error), verdict])
+        rows.append([title_of(study), study.unit, published, with_error(row.amsim, row.mc_error), verdict])
     shown = pd.DataFrame(rows, columns=["Study", "Unit", "Published", "amsim", "Verdict"])
     return shown if judged else shown.drop(columns="Verdict")

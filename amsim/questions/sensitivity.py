@@ -117,7 +117,7 @@ def sensitivity(
     }
     said = (
         f"{scenario.place}: {scenario.name} against baseline, with one input changed at a time and the baseline "
-        "calibrated again."
+        "calibrated again. Figures are undiscounted."
     )
     notes = [
         f"These {len(order)} of {others.input.nunique()} inputs move the cost per DALY most; sensitivity.csv has all."

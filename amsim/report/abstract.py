@@ -11,6 +11,7 @@ from amsim.report.terms import (
     EFFECT_WORDS,
     NO_VERDICT,
     affordability_in,
+    discounting,
     doubt,
     featured,
     is_current,
@@ -72,7 +73,7 @@ def _cost_per_daly(findings: Findings, name: str) -> list[str]:
         own = economics.outcomes(findings.tables["draws"], "dalys", rate).query("strategy == @name")
         if own.effect.mean() > 0 and own.cost.mean() >= 0:
             ratio = own.cost.mean() / own.effect.mean()
-            ratios.append(f"{plain(ratio, doubt(row) * ratio / (row.value or 1))} discounted at {rate * 100:.3g}%")
+            ratios.append(f"{plain(ratio, doubt(row) * ratio / (row.value or 1))} {discounting(rate)}")
     undiscounted = f"That is {plain(row.value, doubt(row))} USD per DALY averted undiscounted"
     return [", or ".join([undiscounted, *ratios]) + "."]
 
@@ -118,9 +119,7 @@ def _verdict(findings: Findings) -> str:
         return words
 
     picks = ", and ".join(choice(str(name), own.index) for name, own in best.groupby(best, sort=False))
-    discounting = f"discounted at {rate * 100:.3g}%" if rate else "undiscounted"
     chances = findings.tables["net_benefit"].query("strategy == best").chance_best.dropna()
     sure = " and ".join(f"{chance:.0%}" for chance in chances)
-    if not sure:
-        return f"Of those run, and {discounting}, the best buy is {picks}."
-    return f"Of those run, and {discounting}, the best buy on average is {picks}. That is so in {sure} of the draws."
+    opening = f"Of those run, and {discounting(rate)}, the best buy"
+    return f"{opening} on average is {picks}. That is so in {sure} of the draws." if sure else f"{opening} is {picks}."

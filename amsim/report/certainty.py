@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from amsim.analysis.economics import USUAL_DISCOUNT_RATE
 from amsim.analysis.studies.break_even import TREATMENT, UNTREATED
 from amsim.inputs.formats.studies import published_studies
 from amsim.report.content import Section
 from amsim.report.numbers import in_words, plain, with_error
-from amsim.report.terms import EFFECT_WORDS, affordability_in, settings_of
+from amsim.report.terms import EFFECT_WORDS, affordability_in, discounting, settings_of
 from amsim.study.folder import Findings
 
 _INPUTS_SHOWN = 5
@@ -22,11 +23,13 @@ def _break_even(findings: Findings) -> Section:
     risk, cost = (
         next(table[table.measure == it].itertuples()) for it in ("untreated_death_risk", "cost_per_daly_averted")
     )
+    discounted = discounting(USUAL_DISCOUNT_RATE)
     said = (
         f"Here {plain(risk.value * 100, most=2)}% of children who fall into SAM with no access to treatment die within "
-        f"a year, and treating SAM costs {plain(cost.value, cost.mc_error)} USD per DALY averted. Published analyses "
-        f"assume that {assumed.lower:g}-{assumed.upper:.0f}% die, and so find {priced.lower:g}-{priced.upper:g} USD. "
-        "Treatment is worth its cost if the true risk is above the figure in this table."
+        f"a year, and treating SAM costs {plain(cost.value, cost.mc_error)} USD per DALY averted, {discounted}. "
+        f"Published analyses assume that {assumed.lower:g}-{assumed.upper:.0f}% die, and so find "
+        f"{priced.lower:g}-{priced.upper:g} USD. Treatment is worth its cost if the true risk is above the "
+        "figure in this table."
     )
     opportunity_cost = own.opportunity_cost_2025 if (own := affordability_in(findings)) else ()
     rows = [
@@ -38,14 +41,15 @@ def _break_even(findings: Findings) -> Section:
     ]
     shown = pd.DataFrame(rows, columns=["Worth of a DALY averted, USD", "Break-even risk of death in a year, %"])
     note = (
-        "At the central values, for access for all against none, with DALYs discounted at 3%. The risk is uncertain, "
+        f"At the central values, for access for all against none, with DALYs {discounted}. The risk is uncertain, "
         "as untreated children cannot ethically be followed. One central run is no reason to stop treating children."
     )
     return Section("How deadly is untreated SAM?", [said], [shown], notes=[note])
 
 
 def _information(findings: Findings) -> Section:
-    table, unit = findings.tables["information"], EFFECT_WORDS[settings_of(findings)["economics"]["effect"]]
+    table, terms = findings.tables["information"], settings_of(findings)["economics"]
+    unit, title = EFFECT_WORDS[terms["effect"]], f"What the choice turns on, {discounting(terms['discount_rate'])}"
     whole, said, rows = findings.tables["net_benefit"].groupby("threshold").evpi.first(), [], []
     for threshold, own in table.groupby("threshold"):
         clear = own[own.evppi > own.noise].head(_INPUTS_SHOWN)
@@ -61,4 +65,4 @@ def _information(findings: Findings) -> Section:
     note = (
         "These are expected values of perfect information, by regression on the draws. information.csv has every input."
     )
-    return Section("What the choice turns on", [" ".join(said)], [shown] * bool(rows), notes=[note])
+    return Section(title, [" ".join(said)], [shown] if rows else [], notes=[note])

@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
-from amsim.inputs.formats.studies import CHECK, CONTEXT, FIT, published_studies
+from amsim.analysis.economics import USUAL_DISCOUNT_RATE
+from amsim.inputs.formats.studies import CHECK, CONTEXT, FIT, Study, published_studies
 from amsim.report.style import COLOURS, canvas, legend, styled
+from amsim.report.terms import discounting
 
 _HEADINGS = {CHECK: "CHECKS", FIT: "FITTED: NOT COUNTED", CONTEXT: "OTHER MODELS: NOT COUNTED"}
 _MARKS: dict[str, dict[str, Any]] = {
@@ -18,6 +20,11 @@ _MARKS: dict[str, dict[str, Any]] = {
     "not counted": {"marker": "D", "color": COLOURS[0], "markerfacecolor": "white"},
 }
 _BAND: dict[str, Any] = {"color": "#c8c8c8", "linewidth": 7, "solid_capstyle": "butt"}
+
+
+def title_of(study: Study) -> str:
+    """amsim's cost per DALY is discounted here, whatever the scenario says."""
+    return f"{study.title}, {discounting(USUAL_DISCOUNT_RATE)}" if study.design == "cost_per_daly" else study.title
 
 
 @styled
@@ -41,7 +48,7 @@ def forest(table: pd.DataFrame) -> Figure:
                     row.amsim / centre * np.exp([-error, error]), height, color=_MARKS[kind]["color"], linewidth=1
                 )
                 axes.plot([row.amsim / centre], height[:1], markersize=6, **_MARKS[kind])
-            labels.append(published_studies()[row.name].title)
+            labels.append(title_of(published_studies()[row.name]))
     axes.axvline(1, color=COLOURS[0], linewidth=0.8, zorder=1)
     axes.set(xscale="log", ylim=(len(labels) - 0.4, -0.8))
     axes.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())

@@ -8,17 +8,17 @@ from matplotlib.figure import Figure
 
 from amsim.analysis import economics
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
-from amsim.report.terms import EFFECT_WORDS
+from amsim.report.terms import EFFECT_WORDS, discounting
 
 _MOST_NAMED = 9
 
 
 @styled
-def plane(table: pd.DataFrame, effect: str) -> Figure:
+def plane(table: pd.DataFrame, effect: str, rate: float) -> Figure:
     """With many strategies, the efficient ones are numbered by their step on the frontier."""
-    wide, across = in_units(f"{EFFECT_WORDS[effect]}s averted", table.effect.abs().max())
-    high, up = in_units("Extra cost, USD", table.cost.abs().max())
-    figure, axes = canvas("Cost against effect", across[0].upper() + across[1:], up, height=4.1)
+    wide, across = in_units(f"{EFFECT_WORDS[effect]}s averted, {discounting(rate)}", table.effect.abs().max())
+    high, up = in_units(f"Extra USD, {discounting(rate)}", table.cost.abs().max())
+    figure, axes = canvas(f"Cost against effect, {discounting(rate)}", across[0].upper() + across[1:], up, height=4.1)
     means = economics.frontier(table).set_index("strategy")
     best = means[means.status.isin([economics.CHEAPEST, economics.EFFICIENT])]
     handles = axes.plot(best.effect / wide, best.cost / high, color=COLOURS[7], linewidth=1.5)
@@ -54,9 +54,9 @@ def _thresholds(marked: Sequence[float]) -> list[float]:
 
 
 @styled
-def acceptability(table: pd.DataFrame, effect: str, marked: Sequence[float]) -> Figure:
+def acceptability(table: pd.DataFrame, effect: str, rate: float, marked: Sequence[float]) -> Figure:
     across = f"Worth of a {EFFECT_WORDS[effect]} averted, USD (dotted: thresholds)"
-    figure, axes = canvas("Chance of being the best buy", across, "Draws, %", height=4.1)
+    figure, axes = canvas(f"Chance of being the best buy, {discounting(rate)}", across, "Draws, %", height=4.1)
     handles, names = [], []
     for index, (name, own) in enumerate(
         economics.acceptability(table, _thresholds(marked)).groupby("strategy", sort=False)
@@ -71,10 +71,11 @@ def acceptability(table: pd.DataFrame, effect: str, marked: Sequence[float]) -> 
 
 
 @styled
-def information(table: pd.DataFrame, effect: str, marked: Sequence[float]) -> Figure:
+def information(table: pd.DataFrame, effect: str, rate: float, marked: Sequence[float]) -> Figure:
     worth = economics.value_of_information(table, _thresholds(marked))
     scale, up = in_units("USD", worth.evpi.max())
-    figure, axes = canvas("Value of perfect information", f"Worth of a {EFFECT_WORDS[effect]} averted, USD", up)
+    across = f"Worth of a {EFFECT_WORDS[effect]} averted, USD"
+    figure, axes = canvas(f"Value of perfect information, {discounting(rate)}", across, up)
     axes.plot(worth.threshold, worth.evpi / scale, color=COLOURS[1])
     return figure
 
@@ -84,8 +85,9 @@ def tornado(table: pd.DataFrame, measure: str, words: str, central: float, most:
     """`table` has a row for each input and case, with a column for the measure."""
     swings = table.groupby("input", sort=False)[measure].agg(lambda values: np.ptp([central, *values.dropna()]))
     inputs = list(swings[swings > 0].sort_values(ascending=False).index[:most])
+    title = "What moves the answer most, undiscounted"
     scale, across = in_units(words, np.nanmax([abs(central), *table[measure].abs()]))
-    figure, axes = canvas("What moves the answer most", across, "", height=1.9 + 0.27 * len(inputs), width=7.2)
+    figure, axes = canvas(title, across, "", height=1.9 + 0.27 * len(inputs), width=7.2)
     handles = {}
     for row in table[table.input.isin(inputs)].itertuples():
         style = {"low": (-0.2, COLOURS[1], ""), "high": (0.2, COLOURS[2], "//")}.get(str(row.side), (0, COLOURS[3], ""))

@@ -24,10 +24,11 @@ def outcomes_of(findings: Findings) -> pd.DataFrame:
 
 
 def economic_pictures(table: pd.DataFrame, terms: dict[str, Any]) -> Pictures:
-    figures: Pictures = {"plane": partial(money_plots.plane, table, terms["effect"])}
+    drawn = table, terms["effect"], terms["discount_rate"]
+    figures: Pictures = {"plane": partial(money_plots.plane, *drawn)}
     if table.draw.nunique() > 1 and terms["thresholds"]:
-        figures["acceptability"] = partial(money_plots.acceptability, table, terms["effect"], terms["thresholds"])
-        figures["information"] = partial(money_plots.information, table, terms["effect"], terms["thresholds"])
+        figures["acceptability"] = partial(money_plots.acceptability, *drawn, terms["thresholds"])
+        figures["information"] = partial(money_plots.information, *drawn, terms["thresholds"])
     return figures
 
 

@@ -14,7 +14,7 @@ from amsim.report.headline import headline
 from amsim.report.numbers import MISSING, gain_in_words, in_words, interval, plain, with_error
 from amsim.report.pictures import STATES, outcomes_of, telling
 from amsim.report.supplies import supply_sections
-from amsim.report.terms import EFFECT_WORDS, doubt, estimate, settings_of
+from amsim.report.terms import EFFECT_WORDS, discounting, doubt, estimate, settings_of
 from amsim.study.folder import Findings
 
 _CLINIC_COLUMNS = {
@@ -129,7 +129,8 @@ def standing(row: Any, unit: str) -> str:
 
 def discount_note(terms: dict[str, Any]) -> list[str]:
     rate = terms["discount_rate"]
-    return [f"Costs and effects here are discounted at {rate * 100:.3g}% a year, to the first year."] if rate else []
+    note = f"Costs and effects here are {discounting(rate)} a year, to the first year, so they differ from the totals."
+    return [note] if rate else []
 
 
 def _economics(findings: Findings) -> Section:
@@ -140,11 +141,10 @@ def _economics(findings: Findings) -> Section:
         for row in economics.frontier(table).itertuples()
     ]
     shown = pd.DataFrame(rows, columns=["Scenario", "Extra cost, USD", f"{unit}s averted", "Standing"])
-    notes = [
-        *discount_note(terms),
-        *(["With draws, this section also shows how sure the choice is."] * (table.draw.nunique() == 1)),
-    ]
-    return Section("Cost-effectiveness", tables=[shown], notes=notes)
+    notes = discount_note(terms)
+    if table.draw.nunique() == 1:
+        notes.append("With draws, this section also shows how sure the choice is.")
+    return Section(f"Cost-effectiveness, {discounting(terms['discount_rate'])}", tables=[shown], notes=notes)
 
 
 def _episodes(findings: Findings) -> Section:

@@ -33,6 +33,10 @@ def span_of(findings: Findings) -> str:
     return "-".join(dict.fromkeys((run["start"][:4], run["end"][:4])))
 
 
+def discounting(rate: float) -> str:
+    return f"discounted at {rate * 100:.3g}%" if rate else "undiscounted"
+
+
 def doubt(row: Any) -> float:
     """What limits a summary row's digits: its simulation error or, with draws, a twentieth of its interval."""
     return float(np.fmax(row.mc_error, (row.upper - row.lower) / 20))
