@@ -1,5 +1,6 @@
 """The supply plan: admissions, children in treatment and therapeutic food, for the whole population."""
 
+import calendar
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from amsim.analysis.statistics import ratio
 from amsim.analysis.summary import long_table
 from amsim.calibration.timeline import slot_years, slots_of
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import CARTON, Array
+from amsim.labels import CARTON, DAYS_PER_YEAR, Array
 from amsim.study.pieces import Tally
 from amsim.study.totals import TOTALS
 
@@ -37,21 +38,27 @@ def supply_tables(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.D
     supplies["year"] = years[supplies.year]
 
     distinct, firsts = np.unique(years, return_index=True)
-    formula = _formula(np.add.reduceat(totals, firsts, axis=1) / np.add.reduceat(lengths, firsts)[:, None])
+    days = np.rint(np.add.reduceat(lengths, firsts) * DAYS_PER_YEAR)
+    shares = days / [366 if calendar.isleap(year) else 365 for year in distinct]
+    formula = _formula(np.add.reduceat(totals, firsts, axis=1), days[:, None] / DAYS_PER_YEAR, shares[:, None])
     axes: dict[str, Sequence[object]] = {"scenario": names, "year": list(distinct), "programme": PROGRAMMES}
     return {"supplies": supplies, "caseload_formula": long_table(axes, formula)}
 
 
-def _formula(per_year: Array) -> dict[str, Array]:
-    """The Nutrition Cluster plans a year's admissions as children x prevalence x (1 + K) x coverage."""
-    cases, admissions = _of_both(per_year, "years"), _of_both(per_year, "enrolments")
-    children = np.broadcast_to(per_year[..., [TOTALS.index("older_years")]], cases.shape)
-    coverage = ratio(_of_both(per_year, "with_access"), _of_both(per_year, "spells"))
+def _formula(totals: Array, lengths: Array, share_of_year: Array) -> dict[str, Array]:
+    """The Nutrition Cluster plans a year's admissions as children x prevalence x (1 + K) x coverage.
+
+    Part of a year gets its share of that, so that it is of the same period as the supplies, and K is still a year's.
+    """
+    cases, admissions = _of_both(totals, "years") / lengths, _of_both(totals, "enrolments")
+    children = np.broadcast_to(totals[..., [TOTALS.index("older_years")]] / lengths, cases.shape)
+    coverage = ratio(_of_both(totals, "with_access"), _of_both(totals, "spells"))
     return {
         "children": children,
         "prevalence": ratio(cases, children),
         "coverage": coverage,
-        "formula_admissions": cases * (1 + USUAL_K) * coverage,
+        "formula_admissions": cases * (1 + USUAL_K) * coverage * share_of_year,
         "admissions": admissions,
-        "implied_k": ratio(admissions, cases * coverage) - 1,
+        "implied_k": ratio(admissions, cases * coverage * share_of_year) - 1,
+        "share_of_year": np.broadcast_to(share_of_year, cases.shape),
     }

@@ -18,6 +18,7 @@ from amsim.questions.preparation import fastest, prepared
 from amsim.report.content import Answer, Section
 from amsim.report.headline import GLOSSARY
 from amsim.report.numbers import MISSING, gain_in_words, in_words, plain
+from amsim.report.periods import period_within
 from amsim.report.pictures import economic_pictures
 from amsim.report.sections import discount_note, standing
 from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, discounting, doubt, outcome_in_words
@@ -160,6 +161,11 @@ def _best(offer: Packages, score: Callable[[], pd.DataFrame], limit: float) -> P
     )
 
 
+def _last_period(offer: Packages) -> str:
+    run = offer.scenario.run
+    return period_within(run.start, run.end, run.end.year)
+
+
 def _outcome(offer: Packages, point: Point) -> str:
     name, year = offer.names[point], last_year(offer.summary)
 
@@ -167,7 +173,8 @@ def _outcome(offer: Packages, point: Point) -> str:
     sam = pick(offer.summary, "sam_prevalence", year).loc[name]
     return (
         f"{offer.in_words(point)}. Simulated and undiscounted, it {outcome_in_words(*rows)} "
-        f"(±{in_words(rows[-1].mc_error)}), and leaves SAM at {in_words(sam.value * 100, doubt(sam) * 100)}% in {year}."
+        f"(±{in_words(rows[-1].mc_error)}), and leaves SAM at {in_words(sam.value * 100, doubt(sam) * 100)}% "
+        f"in {_last_period(offer)}."
     )
 
 
@@ -200,7 +207,7 @@ def _for_target(offer: Packages, measure: str, limit: float) -> tuple[Point | No
         return pd.concat([pick(offer.summary, "extra_cost").value, pick(offer.summary, measure, year).value], axis=1)
 
     point, reached = _best(offer, score, limit), pick(offer.summary, measure, year)
-    goal, found = f"{words_for(measure)} to {limit:g} in {year}", point
+    goal, found = f"{words_for(measure)} to {limit:g} in {_last_period(offer)}", point
     if point is None:
         point = min(offer.names, key=lambda each: reached.value[offer.names[each]])
     row = reached.loc[offer.names[point]]

@@ -7,6 +7,7 @@ from amsim.analysis.summary import ALL_YEARS, last_year, pick
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.scenarios.scenario import BASELINE, Economics
 from amsim.report.numbers import in_words, plain
+from amsim.report.periods import period_of
 from amsim.report.terms import (
     EFFECT_WORDS,
     NO_VERDICT,
@@ -52,7 +53,7 @@ def _setting(findings: Findings) -> str:
         f"{place_of(findings)}, {span_of(findings)}. With today's programmes, "
         f"{_figure(findings, 'deaths', BASELINE)} children under five die in this period, and "
         f"{_figure(findings, 'sam_prevalence', BASELINE, year, 100)}% of those aged 6-59 months have severe acute "
-        f"malnutrition (SAM) in {year}."
+        f"malnutrition (SAM) in {period_of(findings, year)}."
     )
 
 

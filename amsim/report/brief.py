@@ -11,6 +11,7 @@ from amsim.labels import TREATED
 from amsim.report.content import Section
 from amsim.report.headline import programme_words
 from amsim.report.numbers import in_words, plain
+from amsim.report.periods import period_of
 from amsim.report.pictures import Pictures
 from amsim.report.terms import doubt, featured, is_current, negated, place_of, settings_of, span_of, titles_of
 from amsim.study.folder import Findings
@@ -61,14 +62,15 @@ def _tile(row: Any, words: str, scale: float = 1, unit: str = "") -> tuple[str, 
 
 def _today(findings: Findings) -> list[tuple[str, str]]:
     summary, year = findings.tables["summary"], last_year(findings.tables["summary"])
+    period = period_of(findings, year)
 
     def of(measure: str, when: str = ALL_YEARS) -> Any:
         return pick(summary, measure, when).loc[BASELINE]
 
     return [
         _tile(of("deaths"), "deaths under five"),
-        _tile(of("sam_prevalence", year), f"have severe acute malnutrition (SAM) in {year}", 100, "%"),
-        _tile(of("sam_enrolments", year), f"admissions for SAM in {year}"),
+        _tile(of("sam_prevalence", year), f"have severe acute malnutrition (SAM) in {period}", 100, "%"),
+        _tile(of("sam_enrolments", year), f"admissions for SAM in {period}"),
         _tile(of("cost"), "USD for today's programmes"),
     ]
 
@@ -87,9 +89,8 @@ def _changes(findings: Findings, name: str) -> list[tuple[str, str]]:
     if "until" in _scenario(findings, name)["scale_up"]:
         year = str((yearly.value[name] - yearly.value[BASELINE]).abs().idxmax())
     without = yearly.loc[BASELINE, year]
-    words = (
-        f"have severe acute malnutrition (SAM) in {year}, against {plain(without.value * 100, doubt(without) * 100)}%"
-    )
+    against = plain(without.value * 100, doubt(without) * 100)
+    words = f"have severe acute malnutrition (SAM) in {period_of(findings, year)}, against {against}%"
     ratio = pick(summary, "cost_per_daly_averted").loc[name]
     return [
         change("deaths_averted", "deaths averted", "more children die"),

@@ -11,6 +11,7 @@ from amsim.inputs.scenarios.scenario import BASELINE, WHZ
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, scale_of
+from amsim.report.periods import period_of
 from amsim.report.terms import (
     definition_note,
     estimate,
@@ -58,9 +59,9 @@ def _row(words: str, found: pd.DataFrame) -> list[str]:
 
 def headline_table(findings: Findings) -> pd.DataFrame:
     summary, year = findings.tables["summary"], last_year(findings.tables["summary"])
-    names = list(summary.scenario.unique())
+    names, period = list(summary.scenario.unique()), period_of(findings, year)
     rows = [
-        [f"{words} in {year}, %", *(estimate(row, 0.01) for row in pick(summary, measure, year).itertuples())]
+        [f"{words} in {period}, %", *(estimate(row, 0.01) for row in pick(summary, measure, year).itertuples())]
         for measure, words in _SHARES.items()
         if measure in set(summary.measure)  # a run of version 1.0.0 has no point coverage
     ]

@@ -10,6 +10,7 @@ from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import words_for
 from amsim.model.registry.cell import RECOVERY_DAYS, RELAPSE_MONTHS
+from amsim.report.periods import month_axis
 from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
 from amsim.report.terms import settings_of, span_of, titles_of
 from amsim.study.folder import Findings
@@ -60,7 +61,7 @@ def caseload(findings: Findings) -> Figure:
     own = findings.tables["monthly"].query("measure == 'sam_cases'")
     scale, up = in_units("Cases a month", own.value.max())
     dated = own.assign(when=pd.to_datetime(own[["year", "month"]].assign(day=15)))
-    return _lines("New cases of SAM by month", "Month", up, dated, scale, marked=False)
+    return _lines("New cases of SAM by month", month_axis(findings), up, dated, scale, marked=False)
 
 
 @styled
@@ -68,7 +69,7 @@ def admissions(findings: Findings) -> Figure:
     own = findings.tables["supplies"].query("programme == 'sam_treatment'")
     scale, up = in_units("Children a month", own.admissions.max())
     dated = own.assign(when=pd.to_datetime(own[["year", "month"]].assign(day=15)), value=own.admissions)
-    return _lines("Admissions to SAM treatment", "Month", up, dated, scale, marked=False)
+    return _lines("Admissions to SAM treatment", month_axis(findings), up, dated, scale, marked=False)
 
 
 @styled

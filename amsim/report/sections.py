@@ -12,6 +12,7 @@ from amsim.report.certainty import certainty_sections
 from amsim.report.content import Section, by_scenario
 from amsim.report.headline import headline
 from amsim.report.numbers import MISSING, gain_in_words, in_words, interval, plain, with_error
+from amsim.report.periods import period_of
 from amsim.report.pictures import STATES, outcomes_of, telling
 from amsim.report.supplies import supply_sections
 from amsim.report.terms import EFFECT_WORDS, discounting, doubt, estimate, settings_of
@@ -74,9 +75,9 @@ def _prevalence(findings: Findings) -> Section:
     summary, year = findings.tables["summary"], last_year(findings.tables["summary"])
     shown = {
         "Yearly fall in wasting, %": ("wasting_annual_reduction", "all", 0.01),
-        f"Under-five deaths per 1,000 births, {year}": ("under_five_mortality", year, 1),
+        f"Under-five deaths per 1,000 births, {period_of(findings, year)}": ("under_five_mortality", year, 1),
         "Change in that against baseline": ("under_five_mortality_change", year, 1),
-        f"Low birth weight in {year}, %": ("low_birth_weight_share", year, 0.01),
+        f"Low birth weight in {period_of(findings, year)}, %": ("low_birth_weight_share", year, 0.01),
     }
     rows = {
         words: [estimate(row, scale) for row in pick(summary, measure, when).itertuples()]
@@ -92,7 +93,8 @@ def extra_sections(findings: Findings) -> list[Section]:
         cases = findings.tables["monthly"].query("measure == 'sam_cases'")
         peaks = cases.loc[cases.groupby("scenario", sort=False).value.idxmax()]
         lines = [
-            f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in {row.year}-{row.month:02}."
+            f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in "
+            f"{period_of(findings, row.year, row.month)}."
             for row in peaks.itertuples()
         ]
         found.append(Section("Month by month", [" ".join(lines)]))
@@ -109,7 +111,7 @@ def extra_sections(findings: Findings) -> list[Section]:
         )
         found.append(
             Section(
-                f"The average clinic in {table.year.max()}",
+                f"The average clinic in {period_of(findings, table.year.max())}",
                 tables=[by_scenario(rows, last.scenario)],
                 notes=[note],
             )

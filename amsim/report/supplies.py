@@ -1,7 +1,5 @@
 """The supply plan, for reading. A run of version 1.0.0 has none."""
 
-import calendar
-
 import pandas as pd
 
 from amsim.analysis.summary import last_year, pick
@@ -10,6 +8,7 @@ from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import CARTON
 from amsim.report.content import Section, by_scenario
 from amsim.report.numbers import plain
+from amsim.report.periods import period_of
 from amsim.report.terms import estimate, featured, settings_of, titles_of
 from amsim.study.folder import Findings
 
@@ -44,28 +43,27 @@ def last_years_supplies(findings: Findings) -> list[Section]:
         for column in ("admissions", "in_treatment", "cartons")
     }
     note = f"{_MEANING} supplies.csv has every {'month' if 'monthly' in findings.tables else 'year'}."
-    return [
-        Section(f"Supplies for {table.year.max()}", tables=[by_scenario(rows, last.scenario.unique())], notes=[note])
-    ]
+    title = f"Supplies for {period_of(findings, table.year.max())}"
+    return [Section(title, tables=[by_scenario(rows, last.scenario.unique())], notes=[note])]
 
 
-def _plan(findings: Findings, table: pd.DataFrame, programme: str, when: pd.Series) -> pd.DataFrame:
+def _plan(findings: Findings, table: pd.DataFrame, programme: str) -> pd.DataFrame:
     """The featured scenario's figures, each with the baseline's in brackets."""
     name = featured(findings)
     own, today = (table[(table.scenario == each) & (table.programme == programme)] for each in (name, BASELINE))
-    shown = {titles_of(findings)[programme]: list(when[own.index])}
+    slots = own.filter(["year", "month"]).itertuples(index=False)
+    shown = {titles_of(findings)[programme]: [period_of(findings, *slot) for slot in slots]}
     for column, words in _COLUMNS.items():
         pairs = zip(_rounded(findings, own, column), _rounded(findings, today, column), strict=True)
-        shown[words] = [figure + f" ({without})" * (name != BASELINE) for figure, without in pairs]
+        shown[words] = [figure if name == BASELINE else f"{figure} ({without})" for figure, without in pairs]
     return pd.DataFrame(shown)
 
 
 def _how_sure(findings: Findings, name: str) -> str:
     year = last_year(findings.tables["summary"])
     sam, mam = (estimate(pick(findings.tables["summary"], f"{it}_enrolments", year).loc[name]) for it in ("sam", "mam"))
-    return f"Admissions in {year} are {sam} for SAM and {mam} for MAM, and the rest are as uncertain.".replace(
-        "\n", " "
-    )
+    said = f"Admissions in {period_of(findings, year)} are {sam} for SAM and {mam} for MAM"
+    return f"{said}, and the rest are as uncertain.".replace("\n", " ")
 
 
 def supply_sections(findings: Findings) -> list[Section]:
@@ -74,14 +72,13 @@ def supply_sections(findings: Findings) -> list[Section]:
     supplies, yearly, name = findings.tables["supplies"], _yearly(findings), featured(findings)
     folded, notes = {}, [_how_sure(findings, name), _MEANING]
     if "monthly" in findings.tables:
-        months = supplies.month.map(calendar.month_abbr.__getitem__) + " " + supplies.year.astype(str)
-        folded = {f"{titles_of(findings)[it]}, by month": _plan(findings, supplies, it, months) for it in PROGRAMMES}
+        folded = {f"{titles_of(findings)[it]}, by month": _plan(findings, supplies, it) for it in PROGRAMMES}
         noise = _relative_error(findings, supplies.admissions[supplies.programme == PROGRAMMES[0]]).median()
         notes.append(f"A month's SAM admissions have a simulation error of about {noise:.0%}. More children reduce it.")
     else:
-        notes.append("With no seasons, a month's need is about a twelfth of its year's. A monthly run gives each.")
-    said = "For the whole population" + f", under '{name}'. The baseline is in brackets" * (name != BASELINE) + "."
-    plans = [_plan(findings, yearly, programme, yearly.year.astype(str)) for programme in PROGRAMMES]
+        notes.append("With no seasons, need is spread about evenly over the months. A monthly run gives each.")
+    said = "For the whole population" + ("." if name == BASELINE else f", under '{name}'. The baseline is in brackets.")
+    plans = [_plan(findings, yearly, programme) for programme in PROGRAMMES]
     return [Section("Supply plan", [said], plans, notes=notes, folded=folded), _formula(findings)]
 
 
@@ -103,4 +100,9 @@ def _formula(findings: Findings) -> Section:
         f"{USUAL_K} unless it is known locally. Treatment shortens episodes and so lowers prevalence, which raises "
         "the K that gives the right number."
     )
-    return Section(f"Beside the usual formula, in {table.year.max()}", [said] * bool(rows), [shown] * bool(rows))
+    if (period := period_of(findings, table.year.max())) != str(table.year.max()):
+        if "share_of_year" in table:
+            said += f" As {period} is part of a year, it gets that part of the formula's admissions."
+        else:  # a run of version 1.1.0
+            period = f"a whole year at the rate of {period}"
+    return Section(f"Beside the usual formula, in {period}", [said] if rows else [], [shown] if rows else [])
