@@ -175,7 +175,7 @@ def test_a_folder_in_use_is_refused_even_before_anything_is_in_it(cli):
     assert not Path("run").exists()
     results = amsim.run(load(), out="run", progress=intrude)
     same_tables(amsim.read("run"), results)
-    assert not list(Path("run").glob(".*"))
+    assert [path.name for path in Path("run").glob(".*")] == [".in-use"]
 
 
 @pytest.mark.slow
