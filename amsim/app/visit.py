@@ -16,7 +16,7 @@ from amsim.app.layout import WHOLE_COUNTRY
 from amsim.app.workers import Workers
 from amsim.errors import InputError, RunError
 from amsim.inputs import limits
-from amsim.inputs.anthropometry.children import sheet_of_children
+from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.countries.names import known_country, regions_of
 from amsim.inputs.tables.sheets import sheets_in
 from amsim.inputs.text import tidy
@@ -40,7 +40,7 @@ def read_upload(upload: Mapping[str, str]) -> tuple[Surveys, Section]:
         raise InputError(
             f"{name} is not a survey with a row for each child. It needs age, sex, weight and height, or muac."
         )
-    return surveys_by_definition(sheet)
+    return surveys_by_definition(sheet)[:2]
 
 
 def status_of(stage: int) -> str:

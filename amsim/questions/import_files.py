@@ -10,7 +10,7 @@ import pandas as pd
 from amsim.errors import InputError
 from amsim.files import claimed, write_text
 from amsim.inputs import life_table
-from amsim.inputs.anthropometry.children import sheet_of_children
+from amsim.inputs.anthropometry.reading import NO_CHOICES, Choices, UnsettledError
 from amsim.inputs.countries.names import either_of, known_country
 from amsim.inputs.formats import gbd, jme
 from amsim.inputs.packs.draws import central
@@ -21,7 +21,7 @@ from amsim.inputs.scenarios.writing import as_toml
 from amsim.inputs.tables.schema import TABLE_NAMES
 from amsim.inputs.tables.sheets import Sheet, read_sheets
 from amsim.inputs.text import key_of
-from amsim.questions.import_survey import survey_of
+from amsim.questions.import_survey import sheet_of_children, survey_of
 from amsim.report.terminal import as_text
 from amsim.study.folder import write_table
 
@@ -35,10 +35,20 @@ _TODAY = """
 # [parameters.sam_treatment]
 # coverage = 0.3
 """
+_NEITHER = (
+    "is neither the Joint Malnutrition Estimates' surveys, nor a GBD Results Tool download, nor a survey with a row "
+    "for each child and columns for age, sex, weight, height or muac. "
+    "Other tables, IHME's draw files among them, need no import: name them under [tables] in a scenario."
+)
 
 
 def import_files(
-    paths: Sequence[Path], location: str | None, year: int | None, out: Path | None, **of_children: str | None
+    paths: Sequence[Path],
+    location: str | None,
+    year: int | None,
+    out: Path | None,
+    choices: Choices = NO_CHOICES,
+    **of_children: str | None,
 ) -> list[str]:
     """`of_children` holds the options of a child-level survey: `definition`, `by` and `country`."""
     notes: list[str] = []
@@ -46,15 +56,17 @@ def import_files(
     out = out or Path(key_of(location or paths[0].stem) or "imported")
     tables: dict[str, pd.DataFrame] = {}
     published, parts = jme.survey_sheet(sheets), [sheet for sheet in sheets if gbd.is_download(sheet)]
-    if not published and not parts and (sheet := sheet_of_children(sheets)):
-        files, tables, said = _from_children(sheet, location, **of_children)
+    options = {"column": choices.columns, "code": choices.codes, "flags": choices.flags != NO_CHOICES.flags}
+    if not published and not parts and (sheet := sheet_of_children(sheets, choices)):
+        try:
+            files, tables, said = _from_children(sheet, location, choices, **of_children)
+        except UnsettledError as error:
+            if not {"weight", "height", "muac"} & set(error.reading.columns):
+                error.add_note(f"As it stands, it {_NEITHER}")
+            raise
     elif not published and not parts:
-        raise InputError(
-            f"{paths[0]} is neither the Joint Malnutrition Estimates' surveys, nor a GBD Results Tool download, nor a "
-            "survey with a row for each child and columns for age, sex, weight, height or muac. "
-            "Other tables, IHME's draw files among them, need no import: name them under [tables] in a scenario."
-        )
-    elif given := [name for name, value in of_children.items() if value]:
+        raise InputError(f"{paths[0]} {_NEITHER}")
+    elif given := [name for name, value in (of_children | options).items() if value]:
         raise InputError(f"--{given[0]} is for a survey with a row for each child. For {paths[0]}, give --location.")
     elif not location:
         raise InputError(f"{paths[0]} holds published figures by place. Choose one with --location NAME.")
@@ -79,9 +91,14 @@ def import_files(
 
 
 def _from_children(
-    sheet: Sheet, place: str | None, definition: str | None = None, by: str | None = None, country: str | None = None
+    sheet: Sheet,
+    place: str | None,
+    choices: Choices,
+    definition: str | None = None,
+    by: str | None = None,
+    country: str | None = None,
 ) -> tuple[dict[str, str], dict[str, pd.DataFrame], list[str]]:
-    survey, found = survey_of(sheet, definition, by)
+    survey, found = survey_of(sheet, definition, by, choices)
     keys = {"format": 1, **({"country": country} if country else {}), "survey": {"place": place or sheet.name} | survey}
     size = "# children_under_five = 50_000  # or births a year. Without either, totals are the whole country's\n"
     if not country:

@@ -9,6 +9,9 @@ from amsim.errors import InputError
 from amsim.inputs.anthropometry.cases import Cases, cases_among
 from amsim.inputs.anthropometry.children import Children, read_children
 from amsim.inputs.anthropometry.prevalence import Prevalence, prevalence_of
+from amsim.inputs.anthropometry.quality import signs_of
+from amsim.inputs.anthropometry.reading import FLAGS, NO_CHOICES, ROLES, UNIT, Choices, Code, Reading
+from amsim.inputs.anthropometry.table import sheet_of_children as sheet_of_children
 from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
 from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.tables.sheets import Sheet
@@ -20,9 +23,9 @@ DEFINITION_WORDS = {WHZ: "weight-for-height", MUAC: "arm circumference", COMBINE
 _ROWS_NAMED, _FEWEST_CHILDREN, _MOST_LEFT_OUT = 8, 200, 0.1
 
 
-def _judged(sheet: Sheet, by: str | None) -> tuple[Children, Cases]:
-    children = read_children(sheet, by)
-    cases = cases_among(children)
+def _judged(sheet: Sheet, by: str | None, choices: Choices) -> tuple[Children, Cases]:
+    children = read_children(sheet, by, choices)
+    cases = cases_among(children, choices.flags)
     if not cases.wasting:
         reasons = " ".join(_left_out(cases))
         raise InputError(f"{children.source} has no child of 6-59 months whose wasting can be judged. {reasons}")
@@ -36,15 +39,20 @@ def _keys(cases: Cases, children: Children, definition: str) -> dict[str, object
     }
 
 
-def surveys_by_definition(sheet: Sheet) -> tuple[dict[str, dict[str, object]], Section]:
+def surveys_by_definition(
+    sheet: Sheet, choices: Choices = NO_CHOICES
+) -> tuple[dict[str, dict[str, object]], Section, Reading]:
     """The keys of a [survey] under each definition that the measurements allow, and what was found."""
-    children, cases = _judged(sheet, None)
-    return {name: _keys(cases, children, name) for name in cases.wasting}, _section(cases, children, None)
+    children, cases = _judged(sheet, None, choices)
+    keys = {name: _keys(cases, children, name) for name in cases.wasting}
+    return keys, _section(cases, children, None, choices.flags), children.reading
 
 
-def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dict[str, object], Answer]:
+def survey_of(
+    sheet: Sheet, definition: str | None, by: str | None, choices: Choices
+) -> tuple[dict[str, object], Answer]:
     """The keys of a [survey], and all that was found."""
-    children, cases = _judged(sheet, by)
+    children, cases = _judged(sheet, by, choices)
     definition = definition or next(iter(cases.wasting))
     if definition not in cases.wasting:
         raise InputError(
@@ -56,7 +64,7 @@ def survey_of(sheet: Sheet, definition: str | None, by: str | None) -> tuple[dic
             [(row, why) for why, rows in cases.left_out.items() for row in rows], columns=["row", "left_out"]
         )
     }
-    sections = [_section(cases, children, definition)]
+    sections = [_section(cases, children, definition, choices.flags)]
     if by:
         tables["places"], section = _places(cases, children, definition, by)
         sections.append(section)
@@ -78,7 +86,7 @@ def _percent(found: Prevalence | None) -> str:
     return f"{found.value * 100:.2f} ({found.lower * 100:.1f}-{found.upper * 100:.1f})" if found else "-"
 
 
-def _section(cases: Cases, children: Children, definition: str | None) -> Section:
+def _section(cases: Cases, children: Children, definition: str | None, flags: str) -> Section:
     rows = []
     for name in cases.wasting:
         own = _figures(cases, children, name)
@@ -88,27 +96,63 @@ def _section(cases: Cases, children: Children, definition: str | None) -> Sectio
         )
     used = _figures(cases, children, definition or next(iter(cases.wasting)))
     said = (
-        f"{children.source}: {len(children.lines):,} rows. Prevalences are at 6-59 months, by the WHO standards, with "
-        "95% intervals. Oedema counts as SAM."
+        f"{children.source}: {len(children.lines):,} rows. Prevalences are at 6-59 months, by the WHO standards and "
+        f"{FLAGS[flags]} flags, with 95% intervals. Oedema counts as SAM."
     )
     if stunting := used.get("stunting_prevalence"):
         said += f" Stunting is {_percent(stunting).replace(' ', '% ')}, in {stunting.children:,} children."
-    notes = [*children.said, *_left_out(cases)]
+    notes = [*_by_other_flags(cases, children, definition, flags), *children.said, *_left_out(cases)]
     if definition:
         chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
         if definition != COMBINED:
             chosen += " Programmes admit by either measure, so real caseloads are larger"
             chosen += ": for those, use --definition combined." if COMBINED in cases.wasting else "."
-        notes = [chosen, *notes, *["left_out.csv lists every such row."] * bool(cases.left_out)]
+        notes.insert(0, chosen)
+        if cases.left_out:
+            notes.append("left_out.csv lists every such row.")
     if (lost := 1 - used["wasting_prevalence"].children / len(children.lines)) > _MOST_LEFT_OUT:
         notes.append(f"Take care: {lost:.0%} of the rows are left out of wasting, which can bias it.")
-    return Section("", [said], [pd.DataFrame(rows, columns=["By", "Children", "Wasting, %", "SAM, %"])], notes=notes)
+    signs = list(signs_of(children, cases))
+    if poor := [sign.name for sign in signs if sign.poor]:
+        notes.append(f"Take care: these signs of quality are poor: {'; '.join(poor)}.")
+    tables = [
+        pd.DataFrame(rows, columns=["By", "Children", "Wasting, %", "SAM, %"]),
+        _roles(children.reading),
+        pd.DataFrame([(it.name, it.found, it.expected) for it in signs], columns=["Quality", "Found", "Expected"]),
+    ]
+    return Section("", [said], tables, notes=notes)
+
+
+def _roles(reading: Reading) -> pd.DataFrame:
+    def meant(code: Code) -> str:
+        if code.value == UNIT:
+            return f"in {code.meaning}"
+        return f"{code.value} = {code.meaning or 'not understood, so not used'} ({code.count:,})"
+
+    rows = [
+        (ROLES[role], header, ", ".join(map(meant, reading.codes.get(role, []))))
+        for role, header in reading.columns.items()
+    ]
+    return pd.DataFrame(rows, columns=["Role", "Column", "Codes (children)"])
+
+
+def _by_other_flags(cases: Cases, children: Children, definition: str | None, flags: str) -> Iterator[str]:
+    """Arm circumference has no flags to differ."""
+    other = next(name for name in FLAGS if name != flags)
+    name, theirs = COMBINED if definition == COMBINED else WHZ, cases_among(children, other)
+    if name in cases.wasting and name in theirs.wasting:
+        own, found = _figures(cases, children, name), _figures(theirs, children, name)
+        words = {"wasting_prevalence": "wasting", "sam_prevalence": "SAM", "stunting_prevalence": "stunting"}
+        if any(found[key].value != own[key].value for key in found if key in own):
+            figures = ", ".join(f"{words[key]} {it.value:.2%}" for key, it in found.items())
+            yield f"{FLAGS[other]} flags would give, by {DEFINITION_WORDS[name]}: {figures}."
 
 
 def _left_out(cases: Cases) -> Iterator[str]:
     for reason, rows in cases.left_out.items():
-        more = f" and {len(rows) - _ROWS_NAMED:,} more" * (len(rows) > _ROWS_NAMED)
-        yield f"Left out {reason}: row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_ROWS_NAMED]))}{more}."
+        more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+        named = ", ".join(map(str, rows[:_ROWS_NAMED]))
+        yield f"Left out {reason}: {'rows' if len(rows) > 1 else 'row'} {named}{more}."
 
 
 def _places(cases: Cases, children: Children, definition: str, by: str) -> tuple[pd.DataFrame, Section]:
@@ -127,9 +171,8 @@ def _places(cases: Cases, children: Children, definition: str, by: str) -> tuple
         shown.append(
             (name, f"{count:,}", *(_percent(own.get(f"{it}_prevalence")) for it in ("wasting", "sam", "stunting")))
         )
-        notes += [f"Take care: {name} has only {count:,} children, too few to measure SAM."] * (
-            count < _FEWEST_CHILDREN
-        )
+        if count < _FEWEST_CHILDREN:
+            notes.append(f"Take care: {name} has only {count:,} children, too few to measure SAM.")
     if not rows:
         raise InputError(f"{children.source}: the column {by} names no place. Choose another with --by.")
     if unplaced := (keys == "").sum():

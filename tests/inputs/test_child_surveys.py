@@ -9,9 +9,10 @@ import pytest
 from helpers import SAMPLES, needs_samples
 
 import amsim
-from amsim.inputs.anthropometry.cases import cases_among, z_scores
+from amsim.inputs.anthropometry.cases import cases_among
 from amsim.inputs.anthropometry.children import read_children
 from amsim.inputs.anthropometry.prevalence import prevalence_of
+from amsim.inputs.anthropometry.scores import z_scores
 from amsim.inputs.tables.sheets import read_sheets
 
 # Boys. By WHO's tables the median, -2 and -3 are 9.5, 8.1 and 7.5 kg at 75 cm, and 14.1, 12.0 and 11.1 kg at 95 cm.
@@ -42,12 +43,16 @@ def imported(cli, table, *options, **saving):
     return shares, " ".join((said + error).split())
 
 
+def scores_of(*child):
+    return tuple(score.item() for score in z_scores(*np.array(child, float)[:, None]))
+
+
 def test_z_scores_are_those_of_whos_tables_lying_or_standing_and_at_birth():
-    assert z_scores(True, 12, 7.5, 75.0, np.nan)[0] == pytest.approx(-3, abs=0.08)  # printed to 0.1 kg
-    assert z_scores(True, 36, 12.0, 95.0, np.nan)[0] == pytest.approx(-2, abs=0.08)
-    assert z_scores(False, 0, 3.2, 49.1, 1.0)[1] == pytest.approx(0, abs=0.12)
-    assert z_scores(True, 36, 12.0, 95.7, 1.0) == z_scores(True, 36, 12.0, 95.0, 0.0)
-    assert z_scores(True, 12, 7.5, 74.3, 0.0) == z_scores(True, 12, 7.5, 75.0, 1.0)
+    assert scores_of(True, 12, 7.5, 75.0, np.nan)[0] == pytest.approx(-3, abs=0.08)  # printed to 0.1 kg
+    assert scores_of(True, 36, 12.0, 95.0, np.nan)[0] == pytest.approx(-2, abs=0.08)
+    assert scores_of(False, 0, 3.2, 49.1, 1.0)[1] == pytest.approx(0, abs=0.12)
+    assert scores_of(True, 36, 12.0, 95.7, 1.0) == scores_of(True, 36, 12.0, 95.0, 0.0)
+    assert scores_of(True, 12, 7.5, 74.3, 0.0) == scores_of(True, 12, 7.5, 75.0, 1.0)
 
 
 @pytest.mark.parametrize("definition", SHARES)
@@ -66,16 +71,19 @@ def dated(table, form):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda own: own.assign(oedema=own.oedema.map({"y": 1, "n": 2})), "1 (1 children) as yes and 2 (99"),
-        (lambda own: own.assign(oedema=own.oedema.map({"y": 2, "n": 1})), "2 (1 children) as yes and 1 (99"),
-        (lambda own: own.assign(oedema=own.oedema.map({"y": 1})), "1 (1 children) as yes"),
+        (lambda own: own.assign(oedema=own.oedema.map({"y": 1, "n": 2})), "2 = no (99), 1 = yes (1)"),
+        (lambda own: own.assign(oedema=own.oedema.map({"y": 2, "n": 1})), "1 = no (99), 2 = yes (1)"),
+        (lambda own: own.assign(oedema=own.oedema.map({"y": 1})), "1 = yes (1)"),
         (lambda own: own.assign(edema="y", edema_confirm=own.oedema).drop(columns="oedema"), ""),
-        (lambda own: own.assign(muac=own.muac.where(own.index % 2 == 0, own.muac / 10), sex=1), "50 values under 30"),
+        (
+            lambda own: own.assign(muac=own.muac.where(own.index % 2 == 0, own.muac / 10), sex=1),
+            "centimetres: 50 children",
+        ),
         (lambda own: dated(own, "%d-%b-%y"), ""),
         (lambda own: dated(own, "%d/%m/%Y"), "day first"),
         (lambda own: dated(own, "%m/%d/%Y"), "month first"),
         (lambda own: own.assign(measure="l", height=own.height + 0.7 * (own.age > 23)), ""),
-        (lambda own: own.assign(position=np.where(own.age < 24, 2, 1)), "2 is read as lying"),
+        (lambda own: own.assign(position=np.where(own.age < 24, 2, 1)), "2 = lying (39)"),
         (lambda own: own.rename(columns={"age": "MONTHS", "weight": "Weight (kg)", "oedema": "EDEMA"}), ""),
     ],
 )
@@ -88,8 +96,8 @@ def test_other_ways_of_writing_the_same_children_give_the_same_figures(cli, chan
     ("change", "words"),
     [
         (lambda own: own.assign(oedema=own.index % 2 + 1), "50% of children oedema"),
-        (lambda own: own.assign(oedema=own.oedema.map({"y": 0, "n": 1})), "does not show which is yes"),
-        (lambda own: own.assign(sex=own.index % 2), "either could be the boys"),
+        (lambda own: own.assign(oedema=own.oedema.map({"y": 0, "n": 1})), "'0' is not understood"),
+        (lambda own: own.assign(sex=own.index % 2), "--code sex:0=MEANING"),
         (lambda own: own.assign(age=None, dob="03/04/2018", dos="05/06/2020"), "the day or the month first"),
         (lambda own: own.assign(weight=own.weight * 1000), "Give it in kilograms"),
         (lambda own: own.assign(age=own.age / 12), "Give it in months"),

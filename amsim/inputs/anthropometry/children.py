@@ -1,40 +1,19 @@
 """A survey's table of children, as measurements in known units."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
-
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
-from amsim.errors import InputError, refuse, suggest
-from amsim.inputs.anthropometry import codes
-from amsim.inputs.tables.grid import Grid, find_grid
-from amsim.inputs.tables.numbers import NumberStyle, is_blank
+from amsim.inputs.anthropometry import codes, design
+from amsim.inputs.anthropometry.account import Account
+from amsim.inputs.anthropometry.ages import months_of
+from amsim.inputs.anthropometry.measures import numbers
+from amsim.inputs.anthropometry.reading import BLANK, NO_CHOICES, ROLES, Choices, Reading
+from amsim.inputs.anthropometry.table import Table, header_named, table_in
+from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.tables.sheets import Sheet
-from amsim.inputs.text import key_of
 from amsim.labels import Array
 
-# Each column, with the headers that it goes by. The first of them that a file has is the one used.
-_HEADERS = {
-    "age": "age_months age_in_months age_month agemons months age age_mois mois edad",
-    "age_days": "age_days age_in_days agedays",
-    "born": "birthdat birthdate birth_date date_of_birth dob",
-    "seen": "survdate survey_date date_of_survey dos date_of_visit visit_date date",
-    "sex": "sex gender child_sex sexe sexo",
-    "weight": "weight weight_kg wt poids poids_kg peso",
-    "height": "height height_cm length_height lenhei ht length length_cm taille taille_cm talla",
-    "muac": "muac muac_mm muac_cm pb pb_mm",
-    "oedema": "edema_confirm oedema_confirm oedema edema oedeme oedemes bilateral_oedema",
-    "position": "measure position lh l_h",
-    "cluster": "cluster cluster_id cluster_no cluster_number psu spid grappe",
-    "sampling_weight": "wtfactor sampling_weight sample_weight survey_weight sw",
-}
-# Clusters are often numbered afresh in each of these, and each is sampled apart.
-_STRATA = ("strata", "stratum", "area", "survey_area", "region", "province", "county", "district", "cid")
-_SPELLINGS = {header: column for column, headers in _HEADERS.items() for header in headers.split()}
-_NUMERIC = ("weight", "height", "muac", "age", "age_days", "sampling_weight")
-# The median of real children lies well within these, so one outside means another unit.
-_MEDIANS = {"age": (6, 60, "months"), "weight": (5, 20, "kilograms"), "height": (55, 115, "centimetres")}
+_TALLEST_INFANTS_CM = 80  # as a median
 
 
 @frozen(eq=False)
@@ -50,106 +29,99 @@ class Children:
     lying: Array
     arm_millimetres: Array
     oedema: Array
+    visitor: Array
     sampling_weight: Array
     stratum: Array
     cluster: Array  # each child is its own, where the file has none
     group: Array  # by the column asked for
+    reading: Reading
     said: list[str]  # how the file was read
 
 
-def sheet_of_children(sheets: Sequence[Sheet]) -> Sheet | None:
-    def measures(row: list[str]) -> bool:
-        found = {_SPELLINGS.get(key_of(cell)) for cell in row}
-        return len(found & {"sex", "weight", "height", "muac", "oedema"}) > 1 and bool(found & {"height", "muac"})
-
-    found = [sheet for sheet in sheets if any(measures(row) for _, row in sheet.rows[:50])]
-    if len(found) > 1:
-        raise InputError(f"{found[0].source} and {found[1].source} both hold children. Import one table at a time.")
-    return next(iter(found), None)
-
-
-def read_children(sheet: Sheet, by: str | None) -> Children:
-    grid = find_grid(sheet, _SPELLINGS, ("sex",), _NUMERIC, near_misses=False)
-    has, said = set(grid.columns), list[str]()
-    if not ({"age", "age_days"} & has or {"born", "seen"} <= has):
-        grid.problems.append("there is no column of ages. Add 'age', in months, or 'birthdate' and 'survey_date'.")
-    if "muac" not in has and not {"weight", "height"} <= has:
-        grid.problems.append("there are no measurements. Add the columns 'weight' and 'height', or 'muac'.")
-    if by and key_of(by) not in grid.headers:
-        grid.problems.append(f"there is no column '{by}'. {suggest(key_of(by), filter(None, grid.headers))}")
-    refuse(grid.source, grid.problems if grid.rows else ["it has no children. Add a row for each."])
-
-    style = grid.number_style(_NUMERIC)
-    numbers = {column: np.array([_number(style, text) for text in _cells(grid, column)]) for column in _NUMERIC}
-    for column, (low, high, unit) in _MEDIANS.items():
-        if (numbers[column] > 0).any() and not low <= (
-            median := np.median(numbers[column][numbers[column] > 0])
-        ) <= high:
-            grid.problems.append(f"the column {grid.header_of(column)} has a median of {median:g}. Give it in {unit}.")
-
-    def decoded(column: str, read: Callable[..., Array], *more: Any) -> Array:
-        try:
-            return read(_cells(grid, column), *more, said)
-        except ValueError as error:
-            grid.problems.append(f"the column {grid.header_of(column)} {error}.")
-            return np.full(len(grid.rows), np.nan)
-
-    months = np.where(np.isnan(numbers["age"]), numbers["age_days"] / codes.DAYS_PER_MONTH, numbers["age"])
-    if np.isnan(months).any() and not all(map(is_blank, _cells(grid, "born"))):
-        months = np.where(np.isnan(months), decoded("born", codes.months_between, _cells(grid, "seen")), months)
-    male, oedema = decoded("sex", codes.male), decoded("oedema", codes.oedema)
-    lying = decoded("position", codes.lying, months)
-    refuse(grid.source, grid.problems)
-
-    strata = [header for header in grid.headers if header in _STRATA]
-    stratum = _joined(grid, [grid.headers.index(header) for header in strata])
-    lines = np.array([line for line, _ in grid.rows])
-    clusters = [
-        key_of(text.removesuffix(".0")) or f"row {line}"
-        for text, line in zip(_cells(grid, "cluster"), lines, strict=True)
-    ]
+def read_children(sheet: Sheet, by: str | None, choices: Choices = NO_CHOICES) -> Children:
+    """Raises UnsettledError, with every doubt, rather than guess."""
+    table, said = _without_adults(table_in(sheet, [name for name in (*choices.columns.values(), by) if name]))
+    account = Account(table, choices)
+    measured = np.any([account.values(role) != BLANK for role in ("weight", "height", "muac")], axis=0)
+    months = months_of(account, measured)
+    _check_roles(account)
+    among = ~((months < 0) | (months >= 60))
+    kilograms, centimetres, arms = (numbers(account, role, among) for role in ("weight", "height", "muac"))
+    infants = centimetres[(months <= 12) & (centimetres > 0)]
+    if infants.size and not (months > 12).any() and np.median(infants) > _TALLEST_INFANTS_CM:
+        account.need("age_years", "No age is over 12 months, yet the heights are of older children. Are years missing?")
+    male, oedema, lying = codes.male(account), codes.oedema(account), codes.lying(account, months)
+    if "height" not in account.columns and any(doubt.role == "sex" for doubt in account.doubts):
+        account.drop("sex")  # arm circumference does without it
+        male = np.full(len(male), np.nan)
+    visitor = codes.visitors(account)
+    stratum, cluster = design.strata_and_clusters(account)
+    weights = design.sampling_weights(account, cluster, among)
+    places = header_named(by, table.headers) if by else None
+    names = sheet.labels.get(places or "", {})
     return Children(
-        source=grid.source,
-        lines=lines,
+        source=sheet.source,
+        lines=np.array(table.lines),
         months=months,
         male=male,
-        kilograms=numbers["weight"],
-        centimetres=numbers["height"],
+        kilograms=kilograms,
+        centimetres=centimetres,
         lying=lying,
-        arm_millimetres=codes.millimetres(numbers["muac"], said),
+        arm_millimetres=arms,
         oedema=oedema,
-        sampling_weight=numbers["sampling_weight"] if "sampling_weight" in has else np.ones(len(lines)),
+        visitor=visitor,
+        sampling_weight=weights,
         stratum=stratum,
-        cluster=np.array([f"{within}/{own}" for within, own in zip(stratum, clusters, strict=True)]),
-        group=np.array([row[grid.headers.index(key_of(by))] if by else "" for _, row in grid.rows]),
-        said=[*said, *_design(grid, strata)],
+        cluster=cluster,
+        group=np.array([names.get(cell, cell) for cell in table.cells[places]] if places else []),
+        reading=account.settled(),
+        said=[*said, *account.said, *_not_used(account, places)],
     )
 
 
-def _cells(grid: Grid, column: str) -> list[str]:
-    return [grid.cell(row, column) for _, row in grid.rows]
+def _without_adults(table: Table) -> tuple[Table, list[str]]:
+    """DHS lists every member of a household, or every birth, and fills in these columns only for those it measures."""
+    if not table.recode:
+        return table, []
+    own = [table.cells[header] for role in ("age", "weight", "height") for header in table.candidates.get(role, ())]
+    kept = [place for place, row in enumerate(zip(*own, strict=True)) if not all(map(is_blank, row))]
+    said = [f"It is read as {table.recode.name}."]
+    if kept and (others := len(table.lines) - len(kept)):
+        said.append(f"{others:,} more rows have no child's age, weight or height, and are passed over.")
+        cells = {header: [column[place] for place in kept] for header, column in table.cells.items()}
+        table = evolve(table, lines=[table.lines[place] for place in kept], cells=cells)
+    return table, said
 
 
-def _joined(grid: Grid, places: list[int]) -> Array:
-    return np.array(["/".join(key_of(row[place]) for place in places) for _, row in grid.rows])
+def _check_roles(account: Account) -> None:
+    has = set(account.columns)
+    settled = has | set(account.empty) | set(account.choices.columns)
+    if not has & {"age", "age_days", "age_years", "birth_date"} and (
+        "age" not in account.choices.columns or "height" in has
+    ):
+        account.need("age", "There is no column of ages, nor dates of birth and of the survey.")
+    if "muac" not in has and not has & {"weight", "height"}:
+        account.need("muac", "There are no measurements: no column of MUAC, nor of weight and height.")
+    for role, other in (("weight", "height"), ("height", "weight")):
+        if role not in has and ("muac" not in has or (other in has and role not in settled)):
+            account.need(role, f"There is no column of {role}.")
+    if "height" in has and "sex" not in has and ("muac" not in has or "sex" not in settled):
+        account.need("sex", "There is no column of sex, which z-scores need.")
 
 
-def _number(style: NumberStyle, text: str) -> float:
-    try:
-        return style.read(text)
-    except ValueError:
-        return np.nan
-
-
-def _design(grid: Grid, strata: list[str]) -> list[str]:
-    cluster, weight = grid.header_of("cluster"), grid.header_of("sampling_weight")
-    within = f", within {' and '.join(strata)}" if strata else ""
-    said = [
-        f"Intervals allow for clusters, by {cluster}{within}."
-        if cluster
-        else "There is no column of clusters, so intervals are those of a simple random sample, and may be too narrow.",
-        f"Children are weighted by {weight}."
-        if weight
-        else "There is no column of sampling weights, so none are used.",
-    ]
-    return said + ["There is no column of oedema, so no child is taken to have it."] * ("oedema" not in grid.columns)
+def _not_used(account: Account, places: str | None) -> list[str]:
+    said, unused = [], account.unused()
+    has = set(account.columns)
+    if not has & {"oedema", "oedema_confirm"}:
+        lack = (
+            f"The column {empty} is empty" if (empty := account.empty.get("oedema")) else "There is no column of oedema"
+        )
+        said.append(f"{lack}, so no child is taken to have it.")
+    alike = [f"{header} ({ROLES[roles[0]]})" for header, roles in unused.items() if header != places]
+    if alike:
+        said.append(f"Not used, though each looks like a role: {', '.join(alike)}.")
+    for role, codes_given in account.choices.codes.items():
+        met = {code.value for code in account.codes.get(role, [])}
+        if codes_given and (idle := [value for value in account.chosen(role) if value not in met]):
+            said.append(f"Take care: {', '.join(idle)} was given a meaning for {ROLES[role]}, but no child has it.")
+    return said

@@ -1,116 +1,125 @@
-"""What a survey's codes mean. Each reader takes a whole column, since an ambiguous code is settled from all of it.
+"""What the codes of sex, oedema, position and residence mean.
 
-They raise ValueError with the remedy, and add what they settled to `said`.
+A user's word comes first, then a file's labels, then plain words. Letters and numbers are settled from their column.
 """
 
-import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Mapping
 
 import numpy as np
-from dateutil import parser
 
-from amsim.inputs.tables.numbers import is_blank
+from amsim.inputs.anthropometry.account import Account, counted
+from amsim.inputs.anthropometry.reading import BLANK, MISSING
+from amsim.inputs.anthropometry.words import meaning_of
 from amsim.inputs.text import key_of
-from amsim.labels import DAYS_PER_YEAR, Array
+from amsim.labels import Array
 
-DAYS_PER_MONTH = DAYS_PER_YEAR / 12
-_MALE = dict.fromkeys(("m", "male", "boy", "masculin", "masculino", "garcon", "h", "homme"), 1.0)
-_MALE |= dict.fromkeys(("f", "female", "girl", "feminin", "femenino", "feminino", "fille"), 0.0)
-_YES = dict.fromkeys(("y", "yes", "true", "oui", "o", "si", "sim", "present"), 1.0)
-_YES |= dict.fromkeys(("n", "no", "false", "non", "nao", "absent"), 0.0)
-_LYING = dict.fromkeys(("l", "length", "lying", "recumbent", "lying_down", "couche"), 1.0)
-_LYING |= dict.fromkeys(("h", "height", "standing", "debout"), 0.0)
 _MOST_OEDEMA = 0.15  # even in famine
-_LARGEST_ARM_CM = 30
+_STANDS_FROM_MONTHS = 9
+Guess = Callable[[Counter[str]], Mapping[str, str]]
 
 
-def _codes(cells: Sequence[str]) -> list[str]:
-    return ["" if is_blank(cell) else key_of(re.sub(r"(?<=\d)[.,]0+$", "", cell)) for cell in cells]
+def _decoded(account: Account, role: str, guess: Guess) -> Array:
+    """Each child's meaning, or None."""
+    values, chosen, labels = account.values(role), account.chosen(role), account.labels(role)
+    counts = Counter(values.tolist())
+    words = {value: "" if value == BLANK else labels.get(value, value).casefold() for value in counts}
+    plain = {value: meaning_of(role, word) for value, word in words.items()}
+    given = Counter[str]()
+    for value, count in counts.items():
+        if chosen.get(value, plain[value]) != MISSING:
+            given[words[value]] += count
+    guessed = guess(given)
+    # A user who overturns one guess has overturned its opposite too.
+    if any(
+        chosen.get(value, MISSING) not in (MISSING, guessed[word]) for value, word in words.items() if word in guessed
+    ):
+        guessed = {}
+    meanings = {value: chosen.get(value) or plain[value] or guessed.get(words[value]) for value in counts}
+    found = np.array([meanings[value] for value in values], object)
+    unknown = sum(count for value, count in counts.items() if not meanings[value])
+    slips = account.is_slip(unknown, given.total())
+    if role.startswith("oedema"):  # a true case is as rare as a slip, so these must be few beside the cases too
+        slips = slips and unknown <= max(len(values) >= 100, (found == "yes").sum() / 10)
+    account.record(role, counts, meanings, slips)
+    return found
 
 
-def _decoded(codes: Sequence[str], meanings: Mapping[str, float]) -> Array:
-    """NaN where a code means nothing."""
-    return np.array([meanings.get(code, np.nan) for code in codes])
+def _is(meanings: Array, one: str, other: str) -> Array:
+    return np.select([meanings == one, meanings == other], [1.0, 0.0], np.nan)
 
 
-def male(cells: Sequence[str], said: list[str]) -> Array:
-    codes = _codes(cells)
-    if codes.count("0") > codes.count("2"):
-        raise ValueError("is coded 0 and 1, and either could be the boys. Write m and f")
-    if {"1", "2"} & set(codes):
-        said.append("Sex: 1 is read as male and 2 as female, as SMART, DHS and WHO code it.")
-    return _decoded(codes, _MALE | {"1": 1.0, "2": 0.0})
+def male(account: Account) -> Array:
+    def guess(counts: Counter[str]) -> dict[str, str]:
+        """M is male beside F, and mujer beside H. G is garçon beside F, and girl beside B."""
+        common = {key_of(code) for code, count in counts.items() if count > counts.total() / 50}
+        found = {"b": "male", "v": "male"}
+        if not common & {"h", "v", "hombre", "varon", "mujer", "homem", "mulher"}:
+            found["m"] = "male"
+        elif common & {"h", "v"} and "f" not in common:
+            found["m"] = "female"
+        if not common & {"v", "varon", "hembra"}:
+            found["h"] = "male"
+        if len(beside := common & {"b", "f"}) == 1 and "m" not in common:
+            found["g"] = "female" if "b" in beside else "male"
+        if counts["0"] <= counts["2"] and counts["3"] <= max(counts["1"], 1):  # as SMART, DHS, MICS and WHO code it
+            found |= {"1": "male", "2": "female"}
+        return found
+
+    return _is(_decoded(account, "sex", guess), "male", "female")
 
 
-def oedema(cells: Sequence[str], said: list[str]) -> Array:
-    """Oedema is rare, so of two codes the common one means no."""
-    codes = _codes(cells)
-    counts, meanings = Counter(code for code in codes if code in ("0", "1", "2")), dict(_YES)
-    if digits := [code for code, _ in counts.most_common()]:
-        if len(digits) > 2 or (digits[0] == "1" and "0" in digits):
-            raise ValueError(
-                f"has the codes {', '.join(digits)}, in a mix that does not show which is yes. Write y and n"
-            )
-        no, yes = digits[0], "".join(digits[1:])
-        if digits == ["1"] and counts["1"] < len(codes) / 2:  # the rest are blank, or say no in words
-            no, yes = "", "1"
-        meanings |= {code: meaning for code, meaning in ((no, 0.0), (yes, 1.0)) if code}
-        parts = [f"{code} ({counts[code]:,} children) as {word}" for code, word in ((yes, "yes"), (no, "no")) if code]
-        said.append(f"Oedema is rare, so the codes are read thus: {' and '.join(parts)}.")
-    found = np.nan_to_num(_decoded(codes, meanings))
-    if found.mean() > _MOST_OEDEMA:
-        raise ValueError(f"would give {found.mean():.0%} of children oedema, which is too many to be so. Write y and n")
-    if unknown := sorted({code for code in codes if code and code not in meanings}):
-        said.append(f"Oedema: {', '.join(unknown[:5])} is not a known code, and is read as none, as a blank is.")
-    return found > 0
-
-
-def lying(cells: Sequence[str], months: Array, said: list[str]) -> Array:
-    """Children under two are measured lying, so of two numbers the one that they mostly have means that."""
-    codes, meanings = np.array(_codes(cells)), dict(_LYING)
-    digits = [code for code, _ in Counter(code for code in codes.tolist() if code.isdigit()).most_common(2)]
-    if digits:
-        young, old = ((codes[ages] == digits[0]).mean() if ages.any() else 0.5 for ages in (months < 24, months >= 24))
-        if len(digits) < 2 or (young - 0.5) * (old - 0.5) > 0:
-            raise ValueError("has codes whose ages do not show which means lying. Write l and h, or remove the column")
-        meanings |= {digits[0]: float(young > old), digits[1]: float(young < old)}
-        said.append(f"Position: {digits[int(young < old)]} is read as lying, since most children under two have it.")
-    return _decoded(codes.tolist(), meanings)
-
-
-def millimetres(arms: Array, said: list[str]) -> Array:
-    in_cm = (arms > 0) & (arms < _LARGEST_ARM_CM)
-    if in_cm.any():
-        said.append(f"Arm circumference: {in_cm.sum():,} values under {_LARGEST_ARM_CM} are read as centimetres.")
-    return np.where(in_cm, np.round(arms * 10, 6), arms)
-
-
-def months_between(births: Sequence[str], visits: Sequence[str], said: list[str]) -> Array:
-    """Whether the day or the month comes first is settled by the dates that can be read only one way."""
-    days = {(text, first): _day(text, first) for text in {*births, *visits} for first in (True, False)}
-    fits = {first: sum(days[text, first] is not None for text in {*births, *visits}) for first in (True, False)}
-    day_first = fits[True] >= fits[False]
-    if differing := sorted(text for text in {*births, *visits} if days[text, True] != days[text, False]):
-        if fits[True] == fits[False]:
-            raise ValueError(f"has dates such as {differing[0]}, with the day or the month first. Write 2023-01-31")
-        said.append(f"Dates are read with the {'day' if day_first else 'month'} first, as some can only be.")
-    pairs = [(days[born, day_first], days[seen, day_first]) for born, seen in zip(births, visits, strict=True)]
-    return np.array([(seen - born).days / DAYS_PER_MONTH if born and seen else np.nan for born, seen in pairs])
-
-
-def _day(text: str, day_first: bool) -> date | None:
-    if re.fullmatch(r"\d{5}(\.0)?", text):  # a spreadsheet's count of days
-        return date(1899, 12, 30) + timedelta(days=float(text))
-    try:
-        if parts := re.match(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b", text):
-            first, second, year = map(int, parts.groups())
-            return date(year + 2000 * (year < 100), *((second, first) if day_first else (first, second)))
-        # Two defaults show a date that lacks a part.
-        one, other = (
-            parser.parse(text, default=datetime(2000 + n, n, n), dayfirst=not re.match(r"\d{4}", text)) for n in (1, 3)
+def oedema(account: Account) -> Array:
+    def guess(counts: Counter[str]) -> dict[str, str]:
+        """Oedema is rare, so the code that most children have means no."""
+        most = len(account.table.lines) / 2
+        if counts["0"]:
+            return {"0": "no", "1": "yes"} if counts["0"] >= counts["1"] else {}
+        if counts["1"] > max(most, counts["2"]) or counts["1"] > counts["2"] > 0:
+            return {"1": "no", "2": "yes"}
+        return (
+            {"1": "yes", "2": "no"} if counts["2"] >= counts["1"] and counts["2"] > counts.total() / 2 else {"1": "yes"}
         )
-    except (ValueError, ArithmeticError):
-        return None
-    return one.date() if one == other else None
+
+    first = _decoded(account, "oedema", guess)
+    # Most of those who are checked again do have it, so rarity shows nothing there: the first column's codes hold.
+    same = {code.value: code.meaning for code in account.codes.get("oedema", []) if code.meaning}
+    usual = {"1": "no", "2": "yes"} if same.get("1") == "no" else {"0": "no", "1": "yes", "2": "no"}
+    second = _decoded(account, "oedema_confirm", (lambda _: usual | same) if same else guess)
+    checked = (second == "yes") | (second == "no")
+    found = np.where(checked, second, first) == "yes"
+    if header := account.columns.get("oedema_confirm") or account.empty.get("oedema_confirm"):
+        if unchecked := (found & ~checked).sum():
+            account.said.append(f"Oedema: {counted(unchecked)} with no confirmation in {header} still count as cases.")
+        if overruled := ((first == "yes") & ~found).sum():
+            account.said.append(f"Oedema: {header} rules it out in {counted(overruled)}.")
+    role = "oedema" if "oedema" in account.columns else "oedema_confirm"
+    if found.mean() > _MOST_OEDEMA:
+        for code in account.codes[role]:
+            if code.meaning == "yes" and code.value not in account.chosen(role):
+                text = f"The column '{account.columns[role]}' would give {found.mean():.0%} of children oedema"
+                account.doubt(role, f"{text}, which is too many to be so. Does '{code.value}' mean yes?", code.value)
+    return found
+
+
+def lying(account: Account, months: Array) -> Array:
+    def guess(counts: Counter[str]) -> dict[str, str]:
+        """Children under two are measured lying, so of two numbers the one that they mostly have means that."""
+        digits = [code for code, _ in counts.most_common() if code.isdigit()][:2]
+        values = account.values("position")
+        groups = [np.isin(values, digits) & ages for ages in (months < 24, months >= 24)]
+        if len(digits) < 2 or not all(group.any() for group in groups):
+            return {}
+        young, old = ((values[group] == digits[0]).mean() for group in groups)
+        if (young - 0.5) * (old - 0.5) >= 0:
+            return {}
+        return dict(zip(digits if young > old else digits[::-1], ("lying", "standing"), strict=True))
+
+    found = _is(_decoded(account, "position", guess), "lying", "standing")
+    if (infants := (found == 0) & (months < _STANDS_FROM_MONTHS)).any():
+        account.said.append(f"'Standing' is ignored under nine months, as WHO does: {counted(infants.sum())}.")
+    return np.where(infants, np.nan, found)
+
+
+def visitors(account: Account) -> Array:
+    return _decoded(account, "resident", lambda _: {"1": "yes", "0": "no"}) == "no"
