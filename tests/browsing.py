@@ -13,6 +13,7 @@ import pytest
 needs_a_browser = pytest.mark.skipif(
     not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH"
 )
+SURVEY = "age,sex,weight,height,muac\n" + "12,m,9.5,75,150\n" * 86 + "12,m,7.8,75,130\n" * 11 + "36,m,10.6,95,110\n" * 3
 PATIENCE_MS = 400_000  # only so that a hang ends as a failure
 
 

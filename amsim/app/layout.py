@@ -67,7 +67,8 @@ def _questions() -> Tag:
         _select(form.COUNTRY, {it.name: it.name for it in bundled_countries()}, DEFAULT_PLACE),
         _select(form.REGION, WHOLE_COUNTRY),
         _with_message("upload", upload),
-        ui.output_ui("survey"),
+        tags.div(id="survey"),
+        tags.button("Stop using it", id="forget", class_="btn btn-default btn-sm mb-2", hidden=True),
         tags.details(
             tags.summary("Correct today's figures"),
             tags.p("A blank field takes the figure shown in it.", class_="note"),
@@ -115,7 +116,7 @@ def page(_request: object = None) -> Tag:
                 class_="stale",
             ),
         ),
-        tags.script(ui.HTML((_HERE / "page.js").read_text(encoding="utf-8"))),
+        tags.script(*(ui.HTML((_HERE / name).read_text(encoding="utf-8")) for name in ("page.js", "upload.js"))),
         title="amsim",
         lang="en",
     )

@@ -1,4 +1,4 @@
-// What Shiny lacks: answers that are out of date from the first key, and an upload that never touches a disk.
+// What Shiny lacks: answers that are out of date from the first key.
 const byId = (id) => document.getElementById(id);
 let edits = 0;
 
@@ -11,12 +11,13 @@ function outOfDate(words) {
 let settling;
 function edited(delay) {
   edits += 1;
-  outOfDate("Out of date. Working out the new answer.");
+  outOfDate(survey.waiting || "Out of date. Working out the new answer.");
   clearTimeout(settling);
+  if (survey.waiting) return;
   settling = setTimeout(() => {
     const fields = [...document.querySelectorAll(".questions :is(input, select)")];
     const typed = Object.fromEntries(fields.map((it) => [it.id, it.type === "checkbox" ? it.checked : it.value]));
-    Shiny.setInputValue("asked", { edits, typed });
+    Shiny.setInputValue("asked", { edits, typed, surveys: survey.surveys });
   }, delay);
 }
 document.querySelector(".questions").addEventListener("input", ({ target }) => {
@@ -24,20 +25,7 @@ document.querySelector(".questions").addEventListener("input", ({ target }) => {
   if (target.type !== "file") edited(target.type === "text" ? 400 : 40);
 });
 $(document).on("shiny:sessioninitialized", () => edited(0));
-$(document).on("click", "#forget", () => edited(40));
 $(document).on("shiny:disconnected", () => outOfDate("amsim has stopped, so this is out of date. Start it again, and reload."));
-
-byId("upload").addEventListener("change", ({ target }) => {
-  const file = target.files[0], reader = new FileReader();
-  if (!file) return;
-  outOfDate("Out of date. Reading the survey.");
-  reader.onloadend = () => {
-    Shiny.setInputValue("upload", { name: file.name, base64: (reader.result ?? "").split(",")[1] ?? "" }, { priority: "event" });
-    target.value = "";
-    edited(0);
-  };
-  reader.readAsDataURL(file.slice(0, Number(target.dataset.mostBytes) + 1));
-});
 
 function showMessage(box, words, isError) {
   const input = byId(box.id.replace("__message", ""));
@@ -48,7 +36,6 @@ function showMessage(box, words, isError) {
   if (words && isError) box.closest("details")?.setAttribute("open", "");
 }
 
-Shiny.addCustomMessageHandler("upload", ({ words }) => showMessage(byId("upload__message"), words, true));
 Shiny.addCustomMessageHandler("answer", (reply) => {
   if (reply.edits !== edits) return;
   for (const box of document.querySelectorAll(".message:not(#upload__message)")) {

@@ -5,10 +5,13 @@ from collections.abc import Callable
 
 import uvicorn
 from shiny import App
+from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from amsim.app.guard import guarded
 from amsim.app.layout import page
+from amsim.app.upload import answer_upload
 from amsim.app.visit import serve
 from amsim.app.workers import Workers
 from amsim.errors import InputError
@@ -17,14 +20,18 @@ from amsim.inputs import limits
 USUAL_PORT = 8000
 
 
-def _without_uploads(app: ASGIApp) -> ASGIApp:
-    """Shiny's own uploads go to disk and have no limit. The page sends a file by its socket instead."""
+def application(host: str, workers: Workers) -> ASGIApp:
+    shiny = App(page, lambda input, output, session: serve(input, output, session, workers))
 
-    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
-        refused = scope["type"] == "http" and scope["method"] not in ("GET", "HEAD")
-        await (Response(status_code=405) if refused else app)(scope, receive, send)
+    async def route(scope: Scope, receive: Receive, send: Send) -> None:
+        app: ASGIApp = shiny
+        if scope["type"] == "http" and (scope["method"], scope["path"]) == ("POST", "/survey"):
+            app = await answer_upload(Request(scope, receive), workers)
+        elif scope["type"] == "http" and scope["method"] not in ("GET", "HEAD"):
+            app = Response(status_code=405)  # Shiny's own uploads go to disk, and have no limit
+        await app(scope, receive, send)
 
-    return guarded
+    return guarded(route, host)
 
 
 def _listening(host: str, port: int | None) -> socket.socket:
@@ -42,10 +49,9 @@ def serve_page(host: str, port: int | None, ready: Callable[[str], None]) -> Non
     with _listening(host, port) as listener:
         workers = Workers()
         try:
-            app = _without_uploads(App(page, lambda input, output, session: serve(input, output, session, workers)))
-            # An upload comes as base64, in one message.
+            app = application(host, workers)
             config = uvicorn.Config(
-                app, log_level="warning", ws_max_size=2 * limits.UPLOAD_BYTES, timeout_graceful_shutdown=2
+                app, log_level="warning", ws_max_size=limits.SCENARIO_BYTES, timeout_graceful_shutdown=2
             )
             ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
             uvicorn.Server(config).run([listener])

@@ -1,11 +1,8 @@
 """One visitor's session. Nothing of it is shared with another's."""
 
 import asyncio
-import base64
-import binascii
 import traceback
-from collections.abc import AsyncIterator, Mapping
-from pathlib import PurePath
+from collections.abc import AsyncIterator
 from typing import Any
 
 from shiny import Inputs, Outputs, Session, reactive, render, ui
@@ -15,32 +12,9 @@ from amsim.app.answers import STAGES, Reply
 from amsim.app.layout import WHOLE_COUNTRY
 from amsim.app.workers import Workers
 from amsim.errors import InputError, RunError
-from amsim.inputs import limits
-from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.countries.names import known_country, regions_of
-from amsim.inputs.tables.sheets import sheets_in
-from amsim.inputs.text import tidy
-from amsim.questions.import_survey import surveys_by_definition
-from amsim.report.content import Section
-from amsim.report.page import fragment
 
 Surveys = dict[str, dict[str, object]]
-
-
-def read_upload(upload: Mapping[str, str]) -> tuple[Surveys, Section]:
-    """From memory. The file's name is only ever shown."""
-    name = PurePath(tidy(str(upload["name"]))[:80].replace("/", " ") or "The file")
-    try:
-        data = base64.b64decode(upload["base64"])
-    except binascii.Error:
-        raise InputError(f"{name} did not arrive whole. Choose it again.") from None
-    if len(data) > limits.UPLOAD_BYTES:
-        raise InputError(f"{name} is over {limits.UPLOAD_BYTES // limits.MEGABYTE} MB. Keep only the columns needed.")
-    if not (sheet := sheet_of_children(sheets_in(data, name, []))):
-        raise InputError(
-            f"{name} is not a survey with a row for each child. It needs age, sex, weight and height, or muac."
-        )
-    return surveys_by_definition(sheet)[:2]
 
 
 def status_of(stage: int) -> str:
@@ -96,7 +70,7 @@ class Visit:
 
 
 def serve(input: Inputs, output: Outputs, session: Session, workers: Workers) -> None:
-    visit, uploaded = Visit(session, workers), reactive.value[tuple[Surveys, Section] | None](None)
+    visit = Visit(session, workers)
     session.on_ended(visit.stop)
 
     @reactive.effect
@@ -110,31 +84,7 @@ def serve(input: Inputs, output: Outputs, session: Session, workers: Workers) ->
         typed = {id: asked["typed"][id] for id in form.IDS}
         if typed[form.REGION.id] not in _regions(typed[form.COUNTRY.id]):  # the list may still be the last country's
             typed[form.REGION.id] = ""
-        found = uploaded()
-        visit.ask(typed, found[0] if found else {}, asked["edits"])
-
-    @reactive.effect(priority=1)
-    @reactive.event(input.upload)
-    async def upload() -> None:
-        words = ""
-        try:
-            uploaded.set(await workers.now(read_upload, input.upload()))
-        except InputError as error:
-            words = str(error)
-        await session.send_custom_message("upload", {"words": words})
-
-    @reactive.effect(priority=1)
-    @reactive.event(input.forget)
-    def forget() -> None:
-        uploaded.set(None)
-
-    @render.ui
-    def survey() -> Any:
-        found = uploaded()
-        return found and ui.TagList(
-            ui.tags.details(ui.tags.summary("Your survey is in use"), ui.HTML(fragment([found[1]]))),
-            ui.input_action_button("forget", "Stop using it", class_="btn-sm mb-2"),
-        )
+        visit.ask(typed, asked["surveys"], asked["edits"])
 
     def shown() -> Reply:
         if not visit.reply:

@@ -1,4 +1,4 @@
-"""Where the page's work is done, so that a long answer never holds up a first look."""
+"""Where the page's work is done, so that a long answer or an upload never holds up a first look."""
 
 import asyncio
 import tempfile
@@ -15,17 +15,34 @@ from amsim.errors import RunError
 from amsim.study.executors import available_cores, local_executor
 
 Done = TypeVar("Done")
-_MOST_PROCESSES = 4
+_MOST_PROCESSES, _READERS = 4, 2
+
+
+class _Processes:
+    """They start when first needed, and again if one dies."""
+
+    def __init__(self, count: int, remedy: str) -> None:
+        self._count, self._remedy, self._executor = count, remedy, local_executor(count)
+
+    async def __call__(self, do: Callable[..., Done], *arguments: Any) -> Done:
+        executor = self._executor
+        try:
+            return await asyncio.wrap_future(executor.submit(do, *arguments))
+        except loky.BrokenProcessPool as error:
+            if executor is self._executor:
+                self._executor = local_executor(self._count)
+            raise RunError(f"A worker died, perhaps for lack of memory. {self._remedy}") from error
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
 
 
 class Workers:
     def __init__(self) -> None:
-        self._thread, self._processes = ThreadPoolExecutor(1), self._new_processes()
-        self._tickets = tempfile.TemporaryDirectory(prefix="amsim-")
-
-    @staticmethod
-    def _new_processes() -> loky.ProcessPoolExecutor:
-        return local_executor(min(max(available_cores() - 1, 1), _MOST_PROCESSES))
+        self._thread, self._tickets = ThreadPoolExecutor(1), tempfile.TemporaryDirectory(prefix="amsim-")
+        self.later = _Processes(min(max(available_cores() - 1, 1), _MOST_PROCESSES), "Change any figure to try again.")
+        # Reading is plain Python, so on a thread it would take the interpreter from everyone's first looks.
+        self.reading = _Processes(_READERS, "Choose the file again.")
 
     @contextmanager
     def ticket(self) -> Iterator[Path]:
@@ -42,16 +59,8 @@ class Workers:
     async def aside(self, do: Callable[..., Done], *arguments: Any) -> Done:
         return await asyncio.to_thread(do, *arguments)
 
-    async def later(self, do: Callable[..., Done], *arguments: Any) -> Done:
-        processes = self._processes
-        try:
-            return await asyncio.wrap_future(processes.submit(do, *arguments))
-        except loky.BrokenProcessPool as error:
-            if processes is self._processes:
-                self._processes = self._new_processes()
-            raise RunError("A worker died, perhaps for lack of memory. Change any figure to try again.") from error
-
     def close(self) -> None:
         self._tickets.cleanup()
-        self._processes.shutdown(kill_workers=True)
+        self.later.close()
+        self.reading.close()
         self._thread.shutdown(cancel_futures=True)

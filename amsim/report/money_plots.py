@@ -17,7 +17,8 @@ _MOST_NAMED = 9
 def plane(table: pd.DataFrame, effect: str, rate: float) -> Figure:
     """With many strategies, the efficient ones are numbered by their step on the frontier."""
     wide, across = in_units(f"{EFFECT_WORDS[effect]}s averted, {discounting(rate)}", table.effect.abs().max())
-    high, up = in_units(f"Extra USD, {discounting(rate)}", table.cost.abs().max())
+    high, up = in_units("Extra cost, USD", table.cost.abs().max())
+    up += f"\n{discounting(rate)}"
     figure, axes = canvas(f"Cost against effect, {discounting(rate)}", across[0].upper() + across[1:], up, height=4.1)
     means = economics.frontier(table).set_index("strategy")
     best = means[means.status.isin([economics.CHEAPEST, economics.EFFICIENT])]

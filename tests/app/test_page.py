@@ -1,6 +1,5 @@
 """The page: its fields without a browser, and then in a real one."""
 
-import base64
 import re
 import socket
 import tomllib
@@ -8,16 +7,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from browsing import answered, chromium, needs_a_browser, served, visit
+from browsing import SURVEY, answered, chromium, needs_a_browser, served, visit
 from helpers import load, same_tables
 
 import amsim
 from amsim.app import form
-from amsim.app.visit import read_upload
 from amsim.questions.first_look import first_look
 from amsim.report.brief import brief
 
-SURVEY = "age,sex,weight,height,muac\n" + "12,m,9.5,75,150\n" * 86 + "12,m,7.8,75,130\n" * 11 + "36,m,10.6,95,110\n" * 3
 SLIDER = "#interventions__sam_treatment__coverage"
 
 
@@ -46,18 +43,6 @@ def test_a_first_look_is_a_small_run_whichever_baseline_was_looked_at_before():
     for changes in ({"survey.births": 9_000}, {"survey.births": 500}, {"survey.births": 500, "run.children": 900}):
         scenario = load(changes, "alt1.toml", children=changes.get("run.children", 2_000))
         same_tables(first_look(scenario), amsim.run(scenario, workers=1), ("summary", "supplies"), exactly=False)
-
-
-def test_an_upload_is_read_from_memory_within_a_limit_and_its_name_is_no_path():
-    def upload(name, text):
-        return read_upload({"name": name, "base64": base64.b64encode(text.encode()).decode()})
-
-    Path("own.csv").write_text(SURVEY)
-    assert upload("any.csv", SURVEY)[0]["whz"]["wasting_prevalence"]["value"] == 0.14
-    for text, words in (("", "not a survey"), ("x" * 5_000_001, "over 5 MB")):
-        with pytest.raises(amsim.InputError, match=words):
-            upload(str(Path("own.csv").absolute()), text)
-    assert [path.name for path in Path().iterdir()] == ["own.csv"]
 
 
 def test_a_port_in_use_is_a_clear_error(cli):
