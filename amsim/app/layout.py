@@ -53,7 +53,7 @@ def _questions() -> Tag:
     programmes, years = [_programme(*each) for each in form.TITLES.items()], form.first_years()
     megabytes = limits.UPLOAD_BYTES // limits.MEGABYTE
     upload = tags.div(
-        tags.label(f"Your survey of children, up to {megabytes} MB", for_="upload"),
+        tags.label(f"Your survey of children: CSV, Excel, ENA, Stata or SPSS, up to {megabytes} MB", for_="upload"),
         tags.input(
             id="upload",
             type="file",
@@ -68,6 +68,7 @@ def _questions() -> Tag:
         _select(form.REGION, WHOLE_COUNTRY),
         _with_message("upload", upload),
         tags.div(id="survey"),
+        tags.div(id="findings"),
         tags.button("Stop using it", id="forget", class_="btn btn-default btn-sm mb-2", hidden=True),
         tags.details(
             tags.summary("Correct today's figures"),

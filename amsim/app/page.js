@@ -15,7 +15,7 @@ function edited(delay) {
   clearTimeout(settling);
   if (survey.waiting) return;
   settling = setTimeout(() => {
-    const fields = [...document.querySelectorAll(".questions :is(input, select)")];
+    const fields = [...document.querySelectorAll(".questions :is(input, select)[id]")];
     const typed = Object.fromEntries(fields.map((it) => [it.id, it.type === "checkbox" ? it.checked : it.value]));
     Shiny.setInputValue("asked", { edits, typed, surveys: survey.surveys });
   }, delay);
@@ -38,7 +38,7 @@ function showMessage(box, words, isError) {
 
 Shiny.addCustomMessageHandler("answer", (reply) => {
   if (reply.edits !== edits) return;
-  for (const box of document.querySelectorAll(".message:not(#upload__message)")) {
+  for (const box of document.querySelectorAll(".message[id]:not(#upload__message)")) {
     showMessage(box, reply.messages[box.id.replace("__message", "")], reply.failed);
   }
   for (const [id, words] of Object.entries(reply.today)) byId(id).placeholder = words;

@@ -1,36 +1,69 @@
-// The browser keeps the visitor's file, and what the server made of it. The server keeps neither.
-const survey = { surveys: {}, waiting: "", readings: 0 };
+// The browser keeps the visitor's file, and sends it again with each choice. The server keeps nothing.
+// While `waiting` gives a reason, no question is asked: an answer would seem to be of a survey that it lacks.
+const noSurvey = () => ({ file: null, choices: { columns: {}, codes: {}, flags: "who" }, surveys: {}, waiting: "" });
+const READING = "Out of date. Reading the survey.";
+const UNSETTLED = "Out of date. Your survey cannot be used yet. Settle what is marked, or stop using it.";
+let survey = noSurvey(), readings = 0;
 
-function showSurvey({ surveys = {}, html = "" }) {
-  survey.surveys = surveys;
-  byId("survey").innerHTML = html;
+function showSurvey(html) {
+  const box = byId("survey"), focused = box.contains(document.activeElement) && document.activeElement.dataset;
+  box.innerHTML = html;
   byId("forget").hidden = !html;
+  const same = ({ dataset }) => dataset.role === focused.role && dataset.value === focused.value;
+  const select = focused && [...box.querySelectorAll("select")].find(same);
+  if (select) {
+    select.closest("details").open = true;
+    select.focus();
+  }
 }
 
-async function readSurvey(file) {
-  const reading = ++survey.readings;
-  survey.waiting = "Out of date. Reading the survey.";
+function wait(reason) {
+  survey.waiting = reason;
   edited(0);
+}
+
+async function readSurvey({ file, choices }, delay = 0) {
+  const reading = ++readings, isNew = file !== survey.file;
+  wait(READING);
+  await new Promise((resume) => setTimeout(resume, delay));
+  if (reading !== readings) return;
+  const query = new URLSearchParams({ name: file.name, choices: JSON.stringify(choices) });
   const body = file.slice(0, Number(byId("upload").dataset.mostBytes) + 1);
-  const reply = await fetch(`survey?${new URLSearchParams({ name: file.name })}`, { method: "POST", body })
+  const reply = await fetch(`survey?${query}`, { method: "POST", body })
     .then((response) => response.json())
     .catch(() => ({ message: `${file.name} could not be read. Choose it again, or see amsim's terminal.` }));
-  if (reading !== survey.readings) return;
+  if (reading !== readings) return;
   showMessage(byId("upload__message"), reply.message, true);
-  if (reply.html) showSurvey(reply);
-  survey.waiting = "";
-  edited(0);
+  if (reply.html || !isNew) {
+    survey = { file, choices, surveys: reply.surveys };
+    byId("findings").innerHTML = reply.findings ?? "";
+  }
+  if (reply.html) showSurvey(reply.html);
+  wait(survey.surveys ? "" : UNSETTLED);
 }
 
 byId("upload").addEventListener("change", ({ target }) => {
-  if (target.files[0]) readSurvey(target.files[0]);
+  if (target.files[0]) readSurvey({ ...noSurvey(), file: target.files[0] });
   target.value = "";
 });
 
+byId("survey").addEventListener("input", ({ target }) => {
+  const { role, value } = target.dataset, { choices } = survey;
+  if (!role) choices.flags = target.value;
+  else if (value !== undefined) choices.codes[role] = { ...choices.codes[role], [value]: target.value };
+  else {
+    choices.columns[role] = target.value;
+    delete choices.codes[role]; // they were another column's
+  }
+  survey.surveys = undefined; // they were of other choices
+  readSurvey(survey, 400); // as arrow keys pass through each option
+});
+
 byId("forget").addEventListener("click", () => {
-  survey.readings += 1;
-  survey.waiting = "";
-  showSurvey({});
+  readings += 1;
+  survey = noSurvey();
+  showSurvey("");
+  byId("findings").innerHTML = "";
   showMessage(byId("upload__message"), "", true);
   byId("upload").focus();
   edited(0);
