@@ -31,7 +31,7 @@ def title_of(study: Study) -> str:
 def forest(table: pd.DataFrame) -> Figure:
     """Each figure is over its published value, so that studies in different units share one axis."""
     across = "Ratio to the published value (log scale; whiskers: 95% simulation error)"
-    figure, axes = canvas("amsim against trials and cohorts", across, "", height=2 + 0.23 * len(table), width=8.2)
+    figure, axes = canvas("amsim against trials and cohorts", across, "", height=2 + 0.23 * len(table), width=8.8)
     labels: list[str] = []
     headings = []
     for role, heading in _HEADINGS.items():
