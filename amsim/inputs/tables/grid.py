@@ -14,7 +14,7 @@ from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
 
 Meaning = TypeVar("Meaning")
-_HEADER_WITHIN = 50
+HEADER_WITHIN = 50
 _DRAW = re.compile(r"draw_?(\d{1,9})")
 _REMARK = re.compile(r"(?i)\*|(sources?|notes?|generated|exported)\b")
 
@@ -71,7 +71,7 @@ def find_grid(
 
     With `near_misses`, a header that is nearly a missing one's is refused as a misspelling.
     """
-    candidates = [[key_of(cell) for cell in row] for _, row in sheet.rows[:_HEADER_WITHIN]]
+    candidates = [[key_of(cell) for cell in row] for _, row in sheet.rows[:HEADER_WITHIN]]
     if not candidates:
         raise InputError(f"{sheet.source} is empty. It needs the columns {', '.join(required)}.")
     top = max(range(len(candidates)), key=lambda index: len(_columns(candidates[index], spellings)))
@@ -96,13 +96,13 @@ def find_grid(
     labels = [
         place for name, place in columns.items() if name in (*required, "sex", "category") and name not in numeric
     ]
-    rows = _data_rows(grid, sheet.rows[top + 1 :], values, labels)
+    rows = data_rows(grid, sheet.rows[top + 1 :], values, labels)
     # A draw that is blank throughout is a gap in the numbering, like one whose column is absent.
     filled = [place for place in draws if not all(is_blank(row[place]) for _, row in rows)]
     return evolve(grid, rows=rows, draws=filled or draws)
 
 
-def _data_rows(
+def data_rows(
     grid: Grid, rows: list[tuple[int, list[str]]], values: list[int], labels: list[int]
 ) -> list[tuple[int, list[str]]]:
     width = max(place for place, name in enumerate(grid.headers) if name) + 1
