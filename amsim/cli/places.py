@@ -5,7 +5,17 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import PATH, WORLD, computing, listed, options, overrides_of, read_budget, show_and_save
+from amsim.cli.shared import (
+    PATH,
+    WORLD,
+    computing,
+    listed,
+    options,
+    overrides_of,
+    read_budget,
+    read_option,
+    show_and_save,
+)
 from amsim.errors import InputError, RunError
 
 
@@ -14,7 +24,17 @@ from amsim.errors import InputError, RunError
 @click.argument("table", type=PATH, required=False)
 @click.option("--budget", metavar="USD", help="Share this much more than baseline, over the whole run.")
 @click.option("--levels", metavar="A,B,...", help="Coverages to try for a budget, as in 0.5,0.9.")
-@click.option("--map", "map_file", type=PATH, metavar="F.geojson", help="The places' outlines. Ethiopia's are bundled.")
+@click.option("--floor", metavar="SHARE", help="The SAM coverage that a budget gives every place first, as in 0.3.")
+@click.option(
+    "--column",
+    "columns",
+    metavar="ROLE=HEADER",
+    multiple=True,
+    help="Say which column of TABLE plays a role, as in place=Woreda. With no header, none does. Repeatable.",
+)
+@click.option(
+    "--map", "map_file", type=PATH, metavar="FILE", help="Outlines, as GeoJSON or a shapefile. Ethiopia's are bundled."
+)
 @options("children", "draws", "seed", "engine", *WORLD, "workers", "scheduler", "out")
 @click.option("--resume", is_flag=True, help="Go on with the job in --out. Finished places are not run again.")
 def places(
@@ -22,6 +42,8 @@ def places(
     table: Path | None,
     budget: str | None,
     levels: str | None,
+    floor: str | None,
+    columns: tuple[str, ...],
     map_file: Path | None,
     workers: int | None,
     scheduler: str | None,
@@ -31,20 +53,27 @@ def places(
 ) -> None:
     """Run a scenario FILE for each region of its country, or for each row of TABLE.
 
-    TABLE is a CSV or xlsx file with a column `place`, and any of the keys of [survey].
+    TABLE is a CSV or xlsx file with a column of places, their sizes, and any of the keys of [survey].
     """
     from amsim.files import claimed
+    from amsim.inputs.scenarios import fields
     from amsim.inputs.scenarios.loading import draft_of
     from amsim.questions.places import answer, plan, work
     from amsim.questions.run import HOW_TO_RESUME, NEW_OR_RESUME, require_folder_to_resume
     from amsim.study.folder import new_folder_name
 
     require_folder_to_resume(resume, out)
-    if levels and budget is None:
-        raise InputError("--levels are for sharing out a budget. Add --budget USD.")
+    if (levels or floor) and budget is None:
+        raise InputError(f"{'--levels are' if levels else '--floor is'} for sharing out a budget. Add --budget USD.")
+    named = {role.strip(): header.strip() for role, _, header in (it.partition("=") for it in columns)}
+    if columns and (not table or len(named) < len(columns) or not all("=" in it for it in columns)):
+        raise InputError('--column needs a table, and each role once with its header, as in --column "place=Woreda".')
+    least = read_option("--floor", floor, fields.proportion) if floor else 0
     draft, coverages = draft_of(file, *overrides_of(settings)), listed("--levels", levels, 0, 1) if levels else ()
     with computing(workers, scheduler) as execution:
-        job = plan.planned(draft, table, map_file, read_budget(budget), coverages, keep_engine=bool(settings["engine"]))
+        job = plan.planned(
+            draft, table, map_file, read_budget(budget), coverages, bool(settings["engine"]), named, least
+        )
         folder = out or new_folder_name("places")
         with claimed(folder, NEW_OR_RESUME, may_hold=work.RECORD if resume else None):
             try:

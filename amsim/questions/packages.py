@@ -18,7 +18,7 @@ from amsim.report.headline import programme_words
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
-_AT_ONCE = 64
+AT_ONCE = 64
 
 
 def groups_of(scenario: Scenario) -> dict[str, list[str]]:
@@ -110,10 +110,8 @@ class Packages:
         self.names |= {point: self.name(point) for point in new}
         offered = [self.scenario.offering(self.names[point], self.interventions(point)) for point in new if any(point)]
         # Each lot has the baseline to compare with, and the whole package, which decides what draws are valid.
-        whole = [self.scenario.offering("", self.scenario.interventions)] * bool(self.scenario.run.draws)
-        lots = [
-            [self.baseline, *offered[first : first + _AT_ONCE], *whole] for first in range(0, len(offered), _AT_ONCE)
-        ]
+        whole = [self.scenario.offering("", self.scenario.interventions)] if self.scenario.run.draws else []
+        lots = [[self.baseline, *offered[first : first + AT_ONCE], *whole] for first in range(0, len(offered), AT_ONCE)]
         if not lots:
             return
         compile_first(self.baseline, self.world)

@@ -4,33 +4,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+import shapely
 from matplotlib import colormaps, patheffects
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from shapely.geometry.polygon import orient
 
 from amsim.inputs.formats.maps import Area
-from amsim.labels import Array
 from amsim.report.style import COLOURS, canvas, short, styled
 
 _MOST_NAMED, _LOG_FROM_RATIO = 40, 20
 
 
-def _signed_area(ring: Array) -> float:
-    x, y = (ring - ring[0]).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
 def _outline(area: Area) -> Path:
     """A hole is left unfilled only if it winds against its outline, which files do not always see to."""
-    rings = [
-        ring if (_signed_area(ring) > 0) == (at == 0) else ring[::-1]
-        for polygon in area.polygons
-        for at, ring in enumerate(polygon)
-    ]
-    return Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
+    rings = shapely.get_rings([orient(polygon) for polygon in area.shape.geoms])
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
 
 
 @styled
@@ -60,22 +52,9 @@ def map_of(areas: Sequence[Area], values: Mapping[str, float], title: str, unit:
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
     halo = [patheffects.withStroke(linewidth=2, foreground="white")]
     for area in areas if len(areas) <= _MOST_NAMED else ():
-        largest = max((polygon[0] for polygon in area.polygons), key=lambda ring: abs(_signed_area(ring)))
-        x, y = _middle(largest)
+        x, y = max(area.shape.geoms, key=shapely.area).representative_point().coords[0]
         axes.text(x, y, short(area.place or area.name, 18), fontsize=7, ha="center", va="center", path_effects=halo)
     return figure
-
-
-def _middle(ring: Array) -> tuple[float, float]:
-    """Of its widest stretch at some height near its centre, which unlike a centroid is always inside it."""
-    start, end, best = ring, np.roll(ring, -1, axis=0), (0.0, *ring.mean(axis=0))
-    for y in np.interp([0.3, 0.4, 0.5, 0.6, 0.7], [0, 1], [ring[:, 1].min(), ring[:, 1].max()]):
-        crossing = (start[:, 1] > y) != (end[:, 1] > y)
-        first, last = start[crossing], end[crossing]
-        along = (y - first[:, 1]) / (last[:, 1] - first[:, 1])
-        for left, right in np.sort(first[:, 0] + along * (last[:, 0] - first[:, 0])).reshape(-1, 2):
-            best = max(best, (right - left, (left + right) / 2, y))
-    return best[1], best[2]
 
 
 @styled

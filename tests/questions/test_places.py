@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from helpers import SCENARIOS, agrees, measure, run
 
-from amsim.analysis.allocation import best_allocation, even_allocation
+from amsim.inputs.scenarios.loading import draft_of
 from amsim.questions.places import work
+from amsim.questions.places.plan import planned
 
 TABLE = """place,wasting_prevalence,sam_prevalence,under_five_mortality,births
 North,0.15,0.03,110,9000
@@ -48,8 +49,9 @@ def test_each_place_is_its_own_run_and_the_total_is_their_sum(places):
         )
     for name in ("births", "deaths_averted", "extra_cost"):
         assert found.value[name].drop("all").sum() == pytest.approx(found.value[name, "all"])
-    assert "Do not rely" not in said
-    assert status == 0 and said.index("North") < said.index("South") < said.index("=Côte Est")
+    assert status == 0 and sorted(["North", "South", "=Côte Est"], key=said.index) == list(
+        found.value["cost_per_daly_averted"].drop("all").sort_values().index.str.lstrip("'")
+    )
     assert list(pd.read_csv("out/places.csv")) == [
         "place",
         "scenario",
@@ -70,12 +72,44 @@ def test_a_table_as_people_keep_it_gives_the_same_results(places):
     table = pd.DataFrame([*rows, ["Total", None, None, None, 33000, ""]], columns=header)
     table.to_csv("theirs.csv", sep=";", decimal=",", encoding="utf-16", index=False)
     status, said = places(Path("theirs.csv"), out="theirs")
-    assert status == 0 and "not used: remarks" in said
+    assert status == 0 and "not used: Remarks" in said
     pd.testing.assert_frame_equal(results("theirs"), results())
 
 
-def test_places_that_differ_in_wasting_but_not_in_mortality_are_not_to_be_ranked(places):
-    assert "Do not rely on these ranks" in places("place,wasting_prevalence,births\nA,0.2,900\nB,0.05,900\n")[1]
+def test_a_table_with_no_sizes_is_for_10_000_children_each_and_has_no_total(places):
+    status, said = places("place,wasting_prevalence\nA,0.2\nB,0.05\n")
+    assert status == 0 and "for 10,000 children in each place" in said
+    assert "In all" not in said and "All places" not in said
+    assert results().value["person_years", "A"] == pytest.approx(50_000, rel=0.1)
+    assert results().value[:, "all"].isna().all()
+    assert "a budget needs each place's size" in places(Path("places.csv"), "--budget", "9000", out="other")[1]
+
+
+def test_rows_with_and_without_a_country_are_under_one_evidence_which_the_folder_records(cli):
+    Path("plan.toml").write_text("[interventions.sam_treatment]\ncoverage = 0.9\n")
+    Path("places.csv").write_text("place,country,births\nNamed,Ethiopia,9000\nBlank,,9000\nKenya,Kenya,9000\n")
+    job = planned(draft_of("plan.toml", {}, {}), Path("places.csv"))
+    assert [place.scenario(job.draft).evidence for place in job.places] == ["current"] * 3
+    command = ("places", "plan.toml", "places.csv", "--children", "500", "--workers", "1", "--out", "out")
+    assert cli(*command)[0] == 0
+    assert json.loads(Path("out/places.json").read_text())["scenarios"][0]["evidence"] == "current"
+    status, _, error = cli(*command, "--resume", "--evidence", "study_2022")
+    assert status == 2 and "a change in evidence" in error
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--floor", "0.3"], "Add --budget"),
+        (["--floor", "30", "--budget", "9"], "write 0.3"),
+        (["--column", "place"], "each role once with its header"),
+        (["--column", "plaice=births"], "Did you mean 'place'?"),
+        (["--column", "births=Birth"], "Did you mean 'births'?"),
+    ],
+)
+def test_a_mistaken_option_is_refused_with_its_remedy(places, options, words):
+    status, said = places(TABLE, *options)
+    assert status == 2 and words in said
 
 
 def test_every_bad_row_is_reported_before_any_work(places, monkeypatch):
@@ -144,26 +178,6 @@ def test_any_geojson_is_matched_by_its_best_column_and_the_rest_are_listed(place
     }.items():
         Path("own.geojson").write_text(text)
         assert words in places(TABLE, "--map", "own.geojson", out="other")[1]
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_allocation_is_exhaustive_searchs_within_the_budget_and_never_worse_with_more(seed):
-    luck = np.random.default_rng(seed)
-    costs, effects = (
-        luck.lognormal(at, 1.5, (5, 4)) * luck.choice([-0.1, 1], (5, 4), p=[0.1, 0.9]) * [0, 1, 1, 1] for at in (14, 8)
-    )
-    every = np.array(
-        [[own[range(5), choice].sum() for own in (costs, effects)] for choice in product(range(4), repeat=5)]
-    )
-    averted = []
-    # Some budgets are a cent short of a package.
-    for budget in np.sort([0, *luck.choice(every[:, 0].clip(1), 4) - 0.01, *luck.uniform(0, every[:, 0].max(), 4)]):
-        best, even = best_allocation(costs, effects, budget), even_allocation(costs, effects, np.arange(1, 6), budget)
-        averted.append(effects[range(5), best].sum())
-        assert max(costs[range(5), best].sum(), costs[range(5), even].sum()) <= budget
-        assert averted[-1] == pytest.approx(every[every[:, 0] <= budget, 1].max())
-        assert effects[range(5), even].sum() <= averted[-1] * (1 + 1e-9)
-    assert np.diff(averted).min() >= 0
 
 
 def test_a_budget_goes_to_simulated_packages_and_its_rows_add_up(places):

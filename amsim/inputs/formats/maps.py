@@ -1,67 +1,151 @@
-"""The areas of a GeoJSON file, matched to places by name."""
+"""The areas of a GeoJSON file or a shapefile, zipped or not."""
 
+import codecs
+import io
 import json
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
+import shapefile
+import shapely
 from attrs import frozen
+from shapely.geometry import shape
 
 from amsim.errors import InputError
-from amsim.inputs.text import decode, read_bytes
-from amsim.labels import Array
+from amsim.inputs import limits
+from amsim.inputs.text import decode, read_bytes, tidy
+
+_SHAPEFILE = (".shp", ".dbf", ".cpg")
+_GEOJSON = (".geojson", ".json")
+
+
+@frozen(eq=False)
+class Layer:
+    source: str
+    properties: dict[str, list[str]]  # each one's value for every area
+    shapes: list[shapely.MultiPolygon]
 
 
 @frozen(eq=False)
 class Area:
     name: str
     place: str | None
-    polygons: list[list[Array]]  # each is its outline, then its holes
+    shape: shapely.MultiPolygon
 
 
-def read_map(path: Path, places: Sequence[str], key: Callable[[str], str], notes: list[str]) -> list[Area]:
-    """Names are taken from whichever property matches the most places. Two names match if their `key` is the same."""
+def read_layers(path: Path, notes: list[str]) -> list[Layer]:
+    """Those that have polygons."""
+    data = read_bytes(path)
     try:
-        document = json.loads(decode(read_bytes(path), path, notes))
-        features = [document] if document["type"] == "Feature" else document["features"]
-        shapes = [list(_polygons(feature["geometry"])) for feature in features]
-        labels = [{"id": feature.get("id"), **(feature.get("properties") or {})} for feature in features]
+        with warnings.catch_warnings(action="ignore"):  # of flaws that do not matter to a picture
+            layers = [_layer(source, features) for source, features in _collections(path, data, notes)]
     except InputError:
         raise
-    except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError) as error:
+    except Exception as error:  # the zip, shapefile and geometry libraries raise many kinds on a damaged file
         raise InputError(
-            f"{path} is not a GeoJSON collection of features ({type(error).__name__}: {error}). "
-            "Export a shapefile or TopoJSON as GeoJSON first."
+            f"{path} is not a GeoJSON collection of features or a shapefile, or is damaged ({type(error).__name__}: "
+            f"{error}). Download it again, or export it as GeoJSON."
         ) from error
-    if not any(shapes):
-        raise InputError(f"{path} has no polygons. Give a map of areas, not of points or lines.")
-
-    by_key = {key(place): place for place in places}
-    columns = {
-        column: ["" if own.get(column) is None else str(own[column]) for own in labels]
-        for column in dict.fromkeys(name for own in labels for name in own)
-    }
-    names = max(columns.values(), key=lambda own: len({key(name) for name in own if name} & set(by_key)))
-    areas = [Area(name, by_key.get(key(name)), own) for name, own in zip(names, shapes, strict=True) if own]
-    if not any(area.place for area in areas):
-        seen = "; ".join(f"{column} = {own[0]}" for column, own in list(columns.items())[:8] if own[0])
+    if not (layers := [layer for layer in layers if layer.shapes]):
         raise InputError(
-            f"{path} names none of the places, such as {places[0]}. Its first area has {seen or 'no names'}. "
-            "Spell the places as the map does, or use a map of the same level."
+            f"{path} has no polygons. Give a GeoJSON file or a shapefile of areas, not of points or lines."
         )
-    return areas
+    return layers
 
 
-def _polygons(geometry: dict[str, Any] | None) -> Iterator[list[Array]]:
-    if not geometry:
-        return
-    for part in geometry.get("geometries", ()):
+def _collections(path: Path, data: bytes, notes: list[str]) -> Iterator[tuple[str, list[Any]]]:
+    if path.suffix.lower() == ".shp":
+        beside = (it for it in path.parent.iterdir() if it.stem == path.stem and it.suffix.lower() in _SHAPEFILE)
+        yield str(path), _of_shapefile(str(path), {it.suffix.lower(): read_bytes(it) for it in beside}, notes)
+    elif data.startswith(b"PK\x03\x04"):
+        for stem, parts in _unpacked(path, data).items():
+            source = f"{path} ({stem.name})"
+            if ".shp" in parts:
+                yield source, _of_shapefile(source, parts, notes)
+            elif text := parts.get(".geojson") or (b'"features"' in parts.get(".json", b"") and parts[".json"]):
+                yield source, _of_geojson(source, text, notes)
+    else:
+        yield str(path), _of_geojson(str(path), data, notes)
+
+
+def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, dict[str, bytes]]:
+    """By name, then by ending."""
+    archive, found = zipfile.ZipFile(io.BytesIO(data)), dict[PurePosixPath, dict[str, bytes]]()
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        limit = limits.UNPACKED_BYTES // limits.MEGABYTE
+        raise InputError(f"{path} unpacks to over the limit of {limit} MB. Keep only the layer that is needed.")
+    for member in sorted(archive.namelist()):
+        name = PurePosixPath(member)
+        if name.suffix.lower() in (*_SHAPEFILE, *_GEOJSON) and "__MACOSX" not in name.parts:
+            found.setdefault(name.with_suffix(""), {})[name.suffix.lower()] = archive.read(member)
+    return found
+
+
+def _of_geojson(source: str, data: bytes, notes: list[str]) -> list[Any]:
+    document = json.loads(decode(data, source, notes))
+    return [document] if document["type"] == "Feature" else list(document["features"])
+
+
+def _of_shapefile(source: str, parts: Mapping[str, bytes], notes: list[str]) -> list[Any]:
+    if ".dbf" not in parts:
+        raise InputError(f"{source} lacks its .dbf file, which holds the names. Keep the two together.")
+
+    def read(encoding: str, errors: str) -> list[Any]:
+        files = {"shp": io.BytesIO(parts[".shp"]), "dbf": io.BytesIO(parts[".dbf"])}
+        reader = shapefile.Reader(**files, encoding=encoding, encodingErrors=errors)
+        if "POLYGON" not in reader.shapeTypeName:
+            return []
+        # By number, since a deleted record keeps its shape.
+        shapes = reader.shapes()
+        return [
+            {"properties": it.as_dict(), "geometry": shapes[it.oid].__geo_interface__}
+            for it in reader.records()
+            if shapes[it.oid].points
+        ]
+
+    declared = parts.get(".cpg", b"").decode("ascii", "ignore").strip()
+    page = re.sub(r"^(ANSI |OEM )?(?=\d{3,5}$)", "cp", re.sub(r"^8859-?", "iso8859-", declared))
+    try:
+        return read(codecs.lookup(page or "utf-8").name, "strict")
+    except (LookupError, UnicodeError, shapefile.ShapefileException):
+        features = read("cp1252", "replace")
+    notes.append(
+        f"{source} was read as Windows-1252. If a name looks wrong, put its code page in a .cpg file beside it."
+    )
+    return features
+
+
+def _layer(source: str, features: Sequence[Any]) -> Layer:
+    shapes = [
+        shapely.MultiPolygon(list(_polygons(shape(it["geometry"])))) if it["geometry"] else None for it in features
+    ]
+    labels = [
+        {"id": it.get("id"), **(it.get("properties") or {})} for it, own in zip(features, shapes, strict=True) if own
+    ]
+    properties = {
+        name: ["" if own.get(name) is None else tidy(str(own[name])) for own in labels]
+        for name in dict.fromkeys(name for own in labels for name in own)
+    }
+    return Layer(source, properties, _together([own for own in shapes if own]))
+
+
+def _polygons(geometry: Any) -> Iterator[shapely.Polygon]:
+    if geometry.geom_type == "Polygon" and not geometry.is_empty:
+        yield shapely.force_2d(geometry)
+    for part in getattr(geometry, "geoms", ()):
         yield from _polygons(part)
-    coordinates = geometry.get("coordinates", [])
-    for rings in {"Polygon": [coordinates], "MultiPolygon": coordinates}.get(geometry["type"], ()):
-        points = [np.array([[point[0], point[1]] for point in ring], float) for ring in rings if len(ring) > 2]
-        if not all(np.isfinite(ring).all() for ring in points):
-            raise ValueError("a coordinate is not a number")
-        if points:
-            yield points
+
+
+def _together(shapes: list[shapely.MultiPolygon]) -> list[shapely.MultiPolygon]:
+    """A country that the 180th meridian cuts, as it does Fiji, has its western longitudes counted on past 180."""
+    points = shapely.get_coordinates(shapes)
+    if not np.isfinite(points).all():
+        raise ValueError("a coordinate is not a number")
+    if not shapes or np.abs(points).max() > 181 or not np.ptp(points[:, 0] % 360) < 180 < np.ptp(points[:, 0]):
+        return shapes
+    return list(shapely.transform(shapes, lambda own: np.column_stack([own[:, 0] % 360, own[:, 1]])))

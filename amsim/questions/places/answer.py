@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from amsim.analysis.summary import overall
@@ -11,7 +12,7 @@ from amsim.calibration.timeline import DAY, time_of
 from amsim.errors import InputError
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.packs.files import DEFAULT_PLACE
-from amsim.inputs.scenarios.places import ALL_PLACES
+from amsim.inputs.places.place import ALL_PLACES, NOMINAL_CHILDREN
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.inputs.scenarios.together import with_baseline
 from amsim.questions.places.budget import Offered, shared_out
@@ -32,15 +33,7 @@ from amsim.report.terms import (
 from amsim.study.schedule import ExecutionOptions
 from amsim.study.totals import TOTALS
 
-_MOST_WARNINGS, _MOST_BARS = 12, 40
-_ONE_MORTALITY = (
-    "Do not rely on these ranks, or on a budget shared by them. Every place has the same mortality, so those with more "
-    "wasting are taken to have less risk for each wasted child, and rank too low. Add a column under_five_mortality."
-)
-_RANKING = (
-    "The most wasted place need not rank first. Where wasting is high and mortality is not, each wasted child's risk "
-    "must be lower, and cured children relapse sooner. So check its mortality, and try both sets of evidence."
-)
+_MOST_WARNINGS, _MOST_BARS = 6, 40
 
 
 def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) -> Answer:
@@ -67,6 +60,8 @@ def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) 
         raise stop
     summaries[ALL_PLACES] = overall(names, *total, with_draws=run.draws > 0)  # type: ignore[misc]
     table = pd.concat(summaries, names=["place", None]).reset_index(level=0).reset_index(drop=True)
+    if plan.nominal:  # a sum of made-up sizes is no one's total
+        table.loc[table.place == ALL_PLACES, ["value", "lower", "upper", "mc_error"]] = np.nan
     ranked = _ranked(plan, table, names[-1], warnings)
     spending = Answer("", [], {}) if plan.budget is None else shared_out(plan, offers, plan.budget)
     title = f"{plan.shared.name} in {len(plan.places):,} places"
@@ -96,7 +91,7 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
         )
         order = ranking.value.drop(ALL_PLACES).sort_values(ascending=False, kind="stable").index
         shown |= {"SAM cases": column("sam_cases"), "Deaths": column("deaths"), "Cost, USD": column("cost")}
-        said = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all. Places are ranked by SAM."
+        total, by = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all.", "SAM"
     else:
         ranking, title, unit = of("cost_per_daly_averted"), "Cost per DALY averted", "USD, undiscounted"
         cost, dalys = of("extra_cost").value, of("dalys_averted").value
@@ -109,15 +104,23 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
         ratios = [value_for_money(cost[row.Index], dalys[row.Index]) or estimate(row) for row in ranking.itertuples()]
         shown["USD per DALY"] = pd.Series(ratios, ranking.index)
         whole = {measure: of(measure).loc[ALL_PLACES] for measure in ("deaths_averted", "dalys_averted", "extra_cost")}
-        said = f"In all, {name} {outcome_in_words(*whole.values())}. Places are ranked by cost per DALY averted."
+        total, by = (
+            "" if plan.nominal else f"In all, {name} {outcome_in_words(*whole.values())}.",
+            "cost per DALY averted",
+        )
     rows = pd.DataFrame(shown).loc[[ALL_PLACES, *order]].rename(index={ALL_PLACES: "All places"})
+    if plan.nominal:
+        rows = rows.iloc[1:]
+        total = (
+            f"The table gives no births or children_under_five, so figures are for {NOMINAL_CHILDREN:,} children in "
+            "each place, and there is no total."
+        )
     run = plan.shared.run
-    opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {said}"
-    section = Section(
-        "Places",
-        [opening, *[_ONE_MORTALITY] * (plan.share_one_mortality and name != BASELINE)],
-        notes=_notes(plan, warnings),
-    )
+    opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {total} Places are ranked by {by}."
+    lists = {"How to read this": _standing_notes(plan), **plan.account.lists}
+    if len(warnings) > _MOST_WARNINGS:
+        lists["Every warning"] = warnings
+    section = Section("Places", [opening], notes=_notes(plan, warnings), lists=lists)
     ranking = ranking.loc[order].dropna(subset="value")
     if plan.areas and len(ranking):
         section.figures["map"] = partial(place_plots.map_of, plan.areas, ranking.value.to_dict(), title, unit)
@@ -127,27 +130,28 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
 
 
 def _notes(plan: Plan, warnings: list[str]) -> list[str]:
-    shared, run = plan.shared, plan.shared.run
+    """Those that are this run's own. What the readers doubted is never cut short."""
+    run = plan.shared.run
     error = (
         f"Brackets hold 95% of {run.draws:,} draws of the inputs."
         if run.draws
         else f"± is one standard error from simulating {run.children:,} children in each place. It leaves out the "
         "surveys' own error, which is larger, so places that are close may be in either order."
     )
-    first = plan.places[0].scenario(plan.draft)
-    lender = first.profile.country.name if first.profile else DEFAULT_PLACE
-    more = [f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings in warnings.csv."] * (
-        len(warnings) > _MOST_WARNINGS
-    )
-    return [
-        f"Totals are undiscounted. {error}",
-        *[_RANKING] * bool(shared.interventions),
-        *[NO_VERDICT] * (shared.evidence == CURRENT and run.draws < 2 and bool(shared.interventions)),
-        f"What a place has no figure for is {lender}'s, or borrowed as it is for {lender}. `amsim check` says what."
-        if len({place.keys.get("country") for place in plan.places}) == 1
-        else "What a place has no figure for is its country's.",
-        definition_note(first.survey.definition),
-        GLOSSARY,
-        *(f"Take care: {warning}" for warning in warnings[:_MOST_WARNINGS]),
-        *more,
-    ]
+    own = plan.shared.profile.name if plan.shared.profile else DEFAULT_PLACE
+    lenders = {place.keys.get("country", own) for place in plan.places}
+    lender = lenders.pop() if len(lenders) == 1 else "its country"
+    lender = f"the scenario's, or else {lender}" if plan.shared.survey.figures else lender
+    notes = [f"Totals are undiscounted. {error}", *plan.account.read, f"What a place has no figure for is {lender}'s."]
+    notes += [f"Take care: {warning}" for warning in (*plan.account.cautions, *warnings[:_MOST_WARNINGS])]
+    if len(warnings) > _MOST_WARNINGS:
+        notes.append(f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings in warnings.csv.")
+    return notes
+
+
+def _standing_notes(plan: Plan) -> list[str]:
+    shared = plan.shared
+    notes = [definition_note(plan.places[0].scenario(plan.draft).survey.definition), GLOSSARY]
+    if shared.evidence == CURRENT and shared.run.draws < 2 and shared.interventions:
+        notes.append(NO_VERDICT)
+    return notes

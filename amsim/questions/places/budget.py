@@ -1,5 +1,6 @@
 """Where a budget does most, and what that gains over spending it evenly."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
@@ -8,10 +9,12 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from amsim.analysis.allocation import best_allocation, even_allocation
+from amsim.analysis.allocation import GAP, allocated_apart, even_allocation
 from amsim.analysis.optimisation import Point, shapley_values
+from amsim.errors import InputError
 from amsim.labels import Array
 from amsim.questions.packages import grid_of, groups_of
+from amsim.questions.places.offer import FLOORED
 from amsim.questions.places.plan import Plan
 from amsim.questions.places.work import PACKAGE_MEASURES
 from amsim.report import place_plots
@@ -36,7 +39,13 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
     effect = PACKAGE_MEASURES.index(f"{plan.shared.economics.effect}_averted")
     costs, effects = ([own.packages[:, column] for own in offers] for column in (_COST, effect))
     children = np.array([own.children for own in offers])
-    best, even = best_allocation(costs, effects, budget), even_allocation(costs, effects, children, budget)
+    if (floor_cost := sum(own[0] for own in costs)) > budget:
+        raise InputError(
+            f"A floor of {plan.floor * 100:g}% SAM coverage in every place costs {math.ceil(floor_cost):,} USD, and "
+            f"the budget is {budget:,.0f}. Lower --floor, or raise --budget and add --resume, with the same --out."
+        )
+    even = even_allocation(costs, effects, children, budget)
+    best, gap = allocated_apart(costs, effects, budget, even)
     bought, evenly = (np.array([own.packages[at] for own, at in zip(offers, it, strict=True)]) for it in (best, even))
     names = [place.name for place in plan.places]
     packages = pd.DataFrame(np.concatenate([own.packages for own in offers]), columns=list(PACKAGE_MEASURES))
@@ -60,15 +69,18 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
     shown = pd.DataFrame(
         rows, columns=["Place", "Raise coverage to", "Extra cost, USD", "For each child", "DALYs averted"]
     )
-    section = Section(
-        "Where to spend",
-        [_verdict(budget, bought.sum(axis=0), evenly.sum(axis=0), effect, EFFECT_WORDS[plan.shared.economics.effect])],
-        notes=[
-            f"Each place gets one of {len(offers[0].names)} simulated packages, listed in packages.csv. Costs and "
-            "effects are undiscounted, and over the whole run. Prices are the same everywhere, though remote children "
-            "cost more to reach. This seeks the most health, and not a fair share."
-        ],
-    )
+    unit = EFFECT_WORDS[plan.shared.economics.effect]
+    said = [_verdict(budget, bought.sum(axis=0), evenly.sum(axis=0), effect, unit)]
+    if plan.floor:
+        said.append(
+            f"Of that, {in_words(floor_cost)} USD first brings SAM coverage to {plan.floor * 100:g}% everywhere."
+        )
+    notes = [
+        f"Each place gets one of {len(offers[0].names)} simulated packages, listed in packages.csv. {_nearness(gap)}",
+        "Costs and effects are undiscounted, over the whole run, at the same prices everywhere. This seeks the most "
+        "health, and not a fair share" + ("." if plan.floor else ": --floor gives every place some coverage first."),
+    ]
+    section = Section("Where to spend", [" ".join(said)], notes=notes)
     if plan.areas:
         values = dict(zip(names, per_child, strict=True))
         section.figures["allocation_map"] = partial(
@@ -81,8 +93,26 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
 
 def _in_words(plan: Plan, own: Offered, chosen: int) -> str:
     point = grid_of(plan.shared, plan.steps)[chosen]
-    parts = zip(groups_of(plan.shared), point, own.coverages[chosen], strict=True)
-    return "; ".join(f"{group} {coverage:.0%}" for group, fraction, coverage in parts if fraction) or "no change"
+    parts = []
+    for (group, members), fraction, coverage in zip(
+        groups_of(plan.shared).items(), point, own.coverages[chosen], strict=True
+    ):
+        if fraction:
+            parts.append(f"{group} {coverage:.0%}")
+        elif FLOORED in members and own.packages[0].any():
+            parts.append(f"{plan.shared.pack.titles[FLOORED]} {plan.floor:.0%}, the floor")
+    return "; ".join(parts) or "no change"
+
+
+def _nearness(gap: float) -> str:
+    if gap <= GAP:
+        return f"The choice is within {GAP:.2%} of the best."
+    near = (
+        f"within {math.ceil(gap * 1e4) / 1e4:.2%} of the best"
+        if math.isfinite(gap)
+        else "no worse than spending evenly"
+    )
+    return f"The search stopped at its limit, with a choice that is {near}."
 
 
 def _verdict(budget: float, best: Array, even: Array, effect: int, unit: str) -> str:
@@ -100,7 +130,10 @@ def _verdict(budget: float, best: Array, even: Array, effect: int, unit: str) ->
 
 
 def _allocation(plan: Plan, offers: Sequence[Offered], chosen: Sequence[int]) -> pd.DataFrame:
-    """A package's cost and effect are divided among its groups by Shapley values, so that the rows add up."""
+    """A package's cost and effect are divided among its groups by Shapley values, so that the rows add up.
+
+    The floor's go to SAM treatment.
+    """
     groups, grid = groups_of(plan.shared), grid_of(plan.shared, plan.steps)
     index, rows = {point: at for at, point in enumerate(grid)}, []
     corners: list[Point] = list(product((0.0, 1.0), repeat=len(groups)))
@@ -110,5 +143,7 @@ def _allocation(plan: Plan, offers: Sequence[Offered], chosen: Sequence[int]) ->
             shapley_values(dict(zip(corners, parts[:, it], strict=True)), len(groups)) for it in (_COST, _DALYS)
         )
         for at, members in enumerate(groups.values()):
-            rows.append((place.name, " + ".join(members), own.coverages[package, at], cost[at], dalys[at]))
+            floor = own.packages[0, [_COST, _DALYS]] if FLOORED in members else np.zeros(2)
+            shares = (cost[at] + floor[0], dalys[at] + floor[1])
+            rows.append((place.name, " + ".join(members), own.coverages[package, at], *shares))
     return pd.DataFrame(rows, columns=["place", "programme", "coverage", "extra_cost", "dalys_averted"])

@@ -1,21 +1,26 @@
 """The places of a job, every one checked before any is simulated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 from attrs import frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.countries.names import Country, known_region, name_key
+from amsim.inputs.countries.names import known_region, name_key
 from amsim.inputs.countries.published import FOLDER
-from amsim.inputs.formats.maps import Area, read_map
+from amsim.inputs.formats.maps import Area
 from amsim.inputs.packs.draws import central
+from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.places.matching import read_map
+from amsim.inputs.places.place import Account, Place, regions_in
+from amsim.inputs.places.table import Table, read_places
 from amsim.inputs.scenarios.loading import Draft
 from amsim.inputs.scenarios.place import country_of
-from amsim.inputs.scenarios.places import NOMINAL_CHILDREN, Place, at_nominal_size, has_size, read_places, regions_in
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.scenarios.survey import fitted_to
 from amsim.questions.packages import grid_of, groups_of
+from amsim.questions.places.offer import FLOORED
 from amsim.questions.preparation import fastest
 
 # With fewer groups of programmes each can be tried in finer steps, for about the same work.
@@ -27,20 +32,13 @@ class Plan:
     draft: Draft
     shared: Scenario  # the file as it stands
     places: list[Place]
-    sized: bool
+    nominal: bool  # whether the places have no sizes of their own
     areas: list[Area]
     budget: float | None
     levels: tuple[float, ...]
-    warnings: list[str]
-
-    @property
-    def share_one_mortality(self) -> bool:
-        """Whether places differ in wasting, but are all given the same chance of dying."""
-
-        def varies(key: str) -> bool:
-            return len({str((it.keys.get("country"), it.keys.get("survey", {}).get(key))) for it in self.places}) > 1
-
-        return (varies("wasting_prevalence") or varies("sam_prevalence")) and not varies("under_five_mortality")
+    floor: float
+    account: Account  # of the table and the map
+    warnings: list[str]  # of the scenarios
 
     @property
     def steps(self) -> int:
@@ -55,31 +53,39 @@ def planned(
     budget: float | None = None,
     levels: Sequence[float] = (),
     keep_engine: bool = False,
+    columns: Mapping[str, str] | None = None,
+    floor: float = 0,
 ) -> Plan:
-    shared = draft.built()
+    shared, account = draft.built(), Account()
+    country = country_of(shared.profile, shared.place)
+    if floor and FLOORED not in shared.interventions:
+        raise InputError(f"--floor is a coverage of SAM treatment. Add [interventions.{FLOORED}] to {shared.file}.")
+    found = (
+        read_places(table, columns or {}, country, account) if table else Table(regions_in(shared), [], nominal=False)
+    )
+    places, problems = found.places, found.problems
+    # A country brings the current evidence with it, and places can be compared only under the same.
+    if "evidence" not in shared.settings and any("country" in place.keys for place in places):
+        draft = draft.under({"evidence": CURRENT})
+        account.read.append(f"Every place is under the {CURRENT} evidence. --evidence chooses another.")
     if not keep_engine:
         draft = draft.under({"run.engine": fastest(shared).run.engine})
-        shared = draft.built()
-    notes = list(shared.pack.notes)
-    places, problems = read_places(table, notes) if table else (regions_in(shared), [])
-    sized = any(map(has_size, places))
-    if not sized and budget is not None:
+    shared = draft.built()
+    if found.nominal and budget is not None:
         problems.append(f"{table}: a budget needs each place's size. Add a column of births or children_under_five.")
-    elif not sized:
-        places = list(map(at_nominal_size, places))
-        notes.append(
-            f"{table} gives no births or children_under_five, so each place counts as {NOMINAL_CHILDREN:,} children."
-        )
-    notes += _checked(draft, shared, places, problems)
+    notes = list(dict.fromkeys([*shared.pack.notes, *_checked(draft, shared, places, problems)]))
     if len(problems) == 1:
         raise InputError(problems[0])
     refuse(table or shared.file, problems)
 
-    country = country_of(shared.profile, shared.place)
     if not map_file and not table and country and (bundled := FOLDER / f"{country.iso3}.geojson").exists():
         map_file = bundled
-    areas = _areas(map_file, [place.name for place in places], country, notes) if map_file else []
-    plan = Plan(draft, shared, places, sized, areas, budget, tuple(sorted(set(levels))), list(dict.fromkeys(notes)))
+
+    def key(name: str) -> str:
+        return name_key((country and known_region(country, name)) or name)
+
+    areas = read_map(map_file, places, cache(key), account) if map_file else []
+    plan = Plan(draft, shared, places, found.nominal, areas, budget, tuple(sorted(set(levels))), floor, account, notes)
     if plan.steps:
         grid_of(shared, plan.steps)
     return plan
@@ -103,13 +109,3 @@ def _checked(draft: Draft, shared: Scenario, places: Sequence[Place], problems: 
         source = shared.file if len(own) == len(places) > 1 else own[0] + others
         found.append(source + warning if warning.startswith(":") else warning)
     return found
-
-
-def _areas(path: Path, names: list[str], country: Country | None, notes: list[str]) -> list[Area]:
-    areas = read_map(path, names, lambda name: name_key((country and known_region(country, name)) or name), notes)
-    mapped = {area.place for area in areas}
-    if missing := [name for name in names if name not in mapped]:
-        notes.append(f"{path} has no area named: {'; '.join(missing)}.")
-    if idle := [area.name or "(no name)" for area in areas if not area.place]:
-        notes.append(f"{path}: these areas match no place, and are grey: {'; '.join(dict.fromkeys(idle))}.")
-    return areas

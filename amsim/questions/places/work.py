@@ -2,29 +2,30 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import attrs
 import numpy as np
 from attrs import frozen
 
-from amsim.analysis.summary import pick
+from amsim.analysis.summary import measures
 from amsim.calibration.doubts import doubts_about
-from amsim.calibration.world import world_of_draw
+from amsim.calibration.world import World, world_of_draw
 from amsim.errors import InputError
 from amsim.files import write_text, writing
 from amsim.inputs.scenarios.loading import load
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Intervention, Scenario
 from amsim.labels import Array
 from amsim.questions.certainty import replacement_warning
-from amsim.questions.packages import Packages
+from amsim.questions.packages import AT_ONCE
+from amsim.questions.places.offer import Offer
 from amsim.questions.places.plan import Plan
 from amsim.questions.preparation import on_one_calendar
 from amsim.study.checkpoint import Checkpoint, read_arrays
 from amsim.study.executors import available_cores, open_pool
 from amsim.study.manifest import opening_manifest, require_unchanged
-from amsim.study.pieces import model_digest, pieces_of, working
+from amsim.study.pieces import Tally, model_digest, pieces_of, working
 from amsim.study.schedule import ExecutionOptions, compile_first, in_order, tally_jobs
 
 RECORD = "places.json"
@@ -37,6 +38,7 @@ class _Piece:
     scenario: Scenario
     levels: tuple[float, ...]
     steps: int
+    floor: float
     digest: str
 
 
@@ -59,19 +61,16 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
         try:
             compared = on_one_calendar(piece.scenario)
             world = world_of_draw(compared, 0)
-            (tally,) = tally_jobs([pieces_of(compared, world, counts=False, parts=1)], _HERE)
-            offer = Packages(compared, world, _HERE, piece.levels, piece.steps) if piece.steps else None
-            if offer:
-                offer.simulate(offer.grid)
+            offer = Offer(compared, world, piece.levels, piece.steps, piece.floor) if piece.steps else None
+            tally, packages = _tallied(compared, world, [offer.interventions(it) for it in offer.grid] if offer else [])
         except InputError as error:
             return error
-    names = [offer.names[point] for point in offer.grid] if offer else []
     return Simulated(
-        by_draw=np.sum(tally.by_draw, axis=2),
-        by_batch=tally.totals.sum(axis=2).swapaxes(0, 1) / len(tally.by_draw),
+        by_draw=np.sum(tally.by_draw, axis=2)[:, : len(compared)],
+        by_batch=tally.totals[: len(compared)].sum(axis=2).swapaxes(0, 1) / len(tally.by_draw),
         shares=tally.shares,
-        packages=np.transpose([pick(offer.summary, it).value[names] for it in PACKAGE_MEASURES] if offer else []),
-        package_names=np.array(names, str),
+        packages=packages,
+        package_names=np.array([offer.name(point) for point in offer.grid] if offer else [], str),
         coverages=np.array([offer.coverages(point) for point in offer.grid] if offer else []),
         warnings=np.array(
             [
@@ -83,6 +82,24 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
     )
 
 
+def _tallied(
+    compared: Sequence[Scenario], world: World, packages: Sequence[dict[str, Intervention]]
+) -> tuple[Tally, Array]:
+    """A tally that starts with `compared`, and each package's measures. What is alike is simulated once."""
+    keys = [frozenset(own.items()) for own in (*(it.interventions for it in compared), *packages)]
+    new = [key for key in dict.fromkeys(keys) if key not in keys[: len(compared)]]
+    # Each lot has the baseline to compare with, and the whole package, which decides what draws are valid.
+    lots = [[*keys[: len(compared)], *new[first : first + AT_ONCE]] for first in range(0, len(new) or 1, AT_ONCE)]
+    scenarios = {key: compared[-1].offering("", dict(sorted(key))) for key in new}
+    scenarios |= dict(zip(keys, compared, strict=False))
+    jobs = [pieces_of([scenarios[key] for key in lot], world, counts=False, parts=1) for lot in lots]
+    tallies, found = tally_jobs(jobs, _HERE), dict[object, Array]()
+    for lot, tally in zip(lots, tallies, strict=True):
+        own = measures(np.sum(tally.by_draw, axis=2, keepdims=True))
+        found |= zip(lot, np.hstack([own[name].mean(axis=0) for name in PACKAGE_MEASURES]), strict=True)
+    return tallies[0], np.array([found[key] for key in keys[len(compared) :]])
+
+
 def _open_folder(folder: Path, plan: Plan) -> None:
     compared = on_one_calendar(plan.shared)
     if (folder / RECORD).exists():
@@ -92,7 +109,8 @@ def _open_folder(folder: Path, plan: Plan) -> None:
             raise InputError(f"{folder / RECORD} is damaged ({error}). Restore it, or name a new folder.") from error
         require_unchanged(folder, stored, compared)
     record = {key: it for key, it in opening_manifest(compared).items() if key not in ("complete", "notes")}
-    write_text(folder / RECORD, json.dumps(record | {"warnings": plan.warnings}, indent=2, ensure_ascii=False) + "\n")
+    record |= {"warnings": [*plan.account.cautions, *plan.warnings], "read": plan.account.read}
+    write_text(folder / RECORD, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
 
 
 def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> Iterator[Simulated | InputError]:
@@ -102,7 +120,8 @@ def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> I
 
     def path_of(index: int) -> Path:
         assert folder
-        words = repr((plan.places[index].keys, plan.shared.run.draws, plan.levels, plan.steps, plan.shared.groups))
+        packages = (plan.levels, plan.steps, plan.floor, plan.shared.groups)
+        words = repr((plan.places[index].keys, plan.shared.run.draws, *packages))
         return Checkpoint(folder).folder / f"place-{hashlib.sha256(words.encode()).hexdigest()[:20]}.npz"
 
     def stored(index: int) -> Simulated | InputError | None:
@@ -114,7 +133,7 @@ def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> I
                 np.savez(path, **attrs.asdict(done, recurse=False))
 
     def piece(index: int) -> _Piece:
-        return _Piece(plan.places[index].scenario(plan.draft), plan.levels, plan.steps, model_digest())
+        return _Piece(plan.places[index].scenario(plan.draft), plan.levels, plan.steps, plan.floor, model_digest())
 
     count, report = len(plan.places), execution.progress or (lambda done, total: None)
     baseline = on_one_calendar(load(engine=plan.shared.run.engine))
