@@ -33,7 +33,7 @@ def lowest_versions():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
     declared = setup["options"]["install_requires"] + setup["options.extras_require"]["app"]
-    return declared.replace(">=", "==").split()
+    return [line.partition(",")[0].replace(">=", "==") for line in declared.split()]
 
 
 @pytest.mark.parametrize("pins", [[], lowest_versions()], ids=["newest", "lowest"])
