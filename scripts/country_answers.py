@@ -22,7 +22,7 @@ DATES = {
     "scale_up": {"start": f"{FIRST}-01-01", "end": f"{FIRST + 3}-01-01"},
 }
 FLAGS = {"years before the run": "old survey", "crisis year": "crisis", "outbreaks": "measles"}
-FLAGS |= {"to meet the prevalences": "rates", "faster relapse": "relapse"}
+FLAGS |= {"to meet the prevalences": "rates"}
 
 
 def answers(evidence: str) -> tuple[pd.DataFrame, list[str]]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from amsim.analysis.realised import REFERENCES, RISKS
 from amsim.analysis.statistics import ratio
-from amsim.calibration.methods import KEEPING_RECOVERY
 from amsim.calibration.newborns import cell_bounds
 from amsim.calibration.risks import feeding_shares
 from amsim.calibration.timeline import rate_index, rate_years, season_table
@@ -40,7 +39,7 @@ from amsim.model.registry.counting import PRETERM_WEEKS
 
 INPUT, PREDICTION, INFORMATION = "input", "prediction", "information"
 _OLDER = np.arange(len(WIDTHS)) >= FIRST_POSTNEONATAL
-_KEPT = {"incidence": RATE_NAMES[:3], "duration": RATE_NAMES[3:4], "given": RATE_NAMES[3:4], KEEPING_RECOVERY: ()}
+_KEPT = {"incidence": RATE_NAMES[:3], "duration": RATE_NAMES[3:4], "given": RATE_NAMES[3:4]}
 
 
 class Expected(NamedTuple):
@@ -102,7 +101,7 @@ def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
         # Feedback and treatment come on top of given rates, so one is held as it stands only where they add nothing.
         unchanged = method == "given" and np.isclose(predicted, rates[..., at], rtol=1e-6).all(axis=0)
         yield from either(
-            "wasting_rates", name, rates[..., at], predicted, (moving & (name in _KEPT[method])) | unchanged
+            "wasting_rates", name, rates[..., at], predicted, (moving & (name in _KEPT.get(method, ()))) | unchanged
         )
     days = ratio(years, moves.sum(axis=-1) + solution.deaths[index]) * DAYS_PER_YEAR
     for state in (Wasting.MAM, Wasting.SAM):

@@ -6,26 +6,22 @@ import numpy as np
 from attrs import evolve
 
 from amsim.calibration.baseline import wasting_rates_of
-from amsim.calibration.methods import ONSET
+from amsim.calibration.methods import ONSET, RECOVERY
 from amsim.calibration.world import World
 from amsim.inputs import plausible
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import (
     AGE_GROUPS,
     FIRST_POSTNEONATAL,
-    FIRST_TREATED,
     SEXES,
     STATE_OF_LEVEL,
     TRANSITIONS,
-    TREATED,
     Wasting,
 )
 
-_FAST_ONSET = 2.0  # times that of the place where the rates were measured
-
 
 def doubts_about(compared: Sequence[Scenario], world: World) -> list[str]:
-    return [*implausible_rates(compared[0], world), *_solved_coverage(compared, world), *_fast_relapse(compared, world)]
+    return [*implausible_rates(compared[0], world), *_solved_coverage(compared, world)]
 
 
 def _solved_coverage(compared: Sequence[Scenario], world: World) -> Iterator[str]:
@@ -44,27 +40,14 @@ def _solved_coverage(compared: Sequence[Scenario], world: World) -> Iterator[str
                 )
 
 
-def _fast_relapse(compared: Sequence[Scenario], world: World) -> Iterator[str]:
-    """Where children differ, raising onset alone sends the vulnerable straight back, so a cure gains them little."""
-    treating = any(name in scenario.interventions for scenario in compared for name in TREATED)
-    if treating and world.of_recovery and compared[0].vulnerability.slows_recovery:
-        here, there = (
-            own.rates["onset"][-1, :, FIRST_TREATED:, Wasting.MILD] for own in (world.solution, world.of_recovery)
-        )
-        if np.exp(np.log(here / there).mean()) > _FAST_ONSET:
-            yield (
-                f"{compared[0].file}: wasting this high is taken to mean faster relapse, which may make treatment look "
-                f"far less worthwhile than it is. Compare the answer under --evidence study_2022."
-            )
-
-
 def implausible_rates(scenario: Scenario, world: World) -> list[str]:
     """The solved rate of each kind that is furthest outside its plausible range."""
     solution, found = world.solution, []
     rates = wasting_rates_of(solution.rates)
-    # Onset is judged as a cohort would show it. Where children differ, those still well are not of average risk.
+    # Each is judged as a cohort would show it. Where children differ, those in a state are not of average risk.
     years = solution.years @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
     rates[..., ONSET] = solution.moves.diagonal(1, -2, -1) / np.maximum(years[..., : Wasting.SAM], 1e-300)
+    rates[..., RECOVERY] = solution.moves.diagonal(-1, -2, -1) / np.maximum(years[..., Wasting.MILD :], 1e-300)
     rates = rates[:, :, FIRST_POSTNEONATAL:]
     for at, (name, (origin, target)) in enumerate(list(TRANSITIONS.items())[:6]):
         usual, own = evolve(plausible.ONSET if at < 3 else plausible.RECOVERY, slips=(), advice=""), rates[..., at]

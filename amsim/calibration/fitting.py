@@ -81,6 +81,7 @@ def flows_of(follow_up: FollowUp, rates: Array) -> Flows:
     recovery = (events[:, Event.RECOVER] * ~responding) @ states.IN_STATE
     return Flows(
         person_years=follow_up.person_years @ states.IN_STATE,
+        untreated_years=(follow_up.person_years * ~responding) @ states.IN_STATE,
         exposure=np.append(onset[: Wasting.SAM], recovery[Wasting.MILD :]) / np.maximum(rates, 1e-300),
         cures=(events[:, Event.RECOVER] * responding + events[:, Event.GIVEN_CURE]) @ states.IN_STATE,
         deaths=events[:, Event.DEATH] @ states.IN_STATE,

@@ -1,4 +1,4 @@
-"""Recovery rates for a place that has only its prevalences: those of the place where the pack's rates were measured."""
+"""Recovery rates for a place that has only its prevalences, from those of the place where the rates were measured."""
 
 import hashlib
 from collections import OrderedDict
@@ -6,11 +6,12 @@ from collections import OrderedDict
 from attrs import evolve
 
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
-from amsim.calibration.methods import KEEPING_RECOVERY
+from amsim.calibration.methods import KEEPING_RECOVERY, SPLIT
 from amsim.calibration.timeline import rate_index, rate_years
 from amsim.inputs.countries.layer import borrows_recovery
 from amsim.inputs.packs.draws import Values, central
 from amsim.inputs.packs.files import default_pack
+from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.tables.table import Table
 from amsim.labels import TREATED, Array
@@ -19,9 +20,28 @@ _REMEMBERED = 128
 _solved: OrderedDict[str, Solution] = OrderedDict()  # places share these, and they are half of each one's calibration
 
 
+def splits(scenario: Scenario) -> bool:
+    """Whether the place's wasting is not that under which its rates were measured, and the method lets both move."""
+    method, survey, pack = scenario.calibration.method, scenario.survey, scenario.pack
+    surveyed = bool(survey.wasting_prevalence or survey.sam_prevalence)
+    return method != KEEPING_RECOVERY and (surveyed or borrows_recovery(pack) or _a_table_moves_wasting(pack, method))
+
+
+def _a_table_moves_wasting(pack: Pack, method: str) -> bool:
+    """A user's own rates go with their own prevalences, and so do the lengths of episodes."""
+    own, bundled = pack.tables, default_pack().tables
+    rates, wasting = (own[name].same_figures(bundled[name]) for name in ("wasting_rates", "wasting_prevalence"))
+    return method == "incidence" and rates and not wasting
+
+
 def keeps_recovery(scenario: Scenario) -> bool:
-    asked = scenario.calibration.method == KEEPING_RECOVERY
-    return asked or scenario.survey.describes_wasting or borrows_recovery(scenario.pack)
+    return scenario.calibration.method == KEEPING_RECOVERY or scenario.survey.describes_wasting or splits(scenario)
+
+
+def split_for_the_place(scenario: Scenario, values: Values, there: Array, nearby: Solution | None) -> Solution:
+    """Under the treatment that the rates `there` arose under, since today's coverage does not alter the untreated."""
+    values = _with_the_packs_treatment(values, scenario.calibration.method)
+    return Calibrator(scenario, values, (False, False), SPLIT, there).solve(nearby)
 
 
 def kept_recovery(
@@ -58,6 +78,8 @@ def _before_the_place(values: Values, method: str) -> Values:
         values = _with_tables(evolve(values, parameters=values.parameters | own), pack.before_country)
     elif method == KEEPING_RECOVERY:
         values = with_the_packs_wasting(values)
+    elif _a_table_moves_wasting(values.pack, method):
+        values = _with_tables(values, {"wasting_prevalence": default_pack().tables["wasting_prevalence"]})
     return _with_the_packs_treatment(values, method)
 
 

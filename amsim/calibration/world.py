@@ -5,11 +5,17 @@ from collections.abc import Sequence
 from attrs import evolve, frozen
 
 from amsim.calibration.access import solved_coverage
-from amsim.calibration.baseline import Calibrator, Solution
+from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.constants import constants_for
 from amsim.calibration.life_expectancy import life_lines
-from amsim.calibration.methods import KEEPING_RECOVERY
-from amsim.calibration.recovery import keeps_recovery, kept_recovery, with_the_packs_wasting
+from amsim.calibration.methods import KEEPING_RECOVERY, SPLIT
+from amsim.calibration.recovery import (
+    keeps_recovery,
+    kept_recovery,
+    split_for_the_place,
+    splits,
+    with_the_packs_wasting,
+)
 from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, time_of
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.causes_of_death import following_wasting
@@ -33,7 +39,8 @@ class World:
     values: Values  # after any survey
     method: str
     solution: Solution
-    of_recovery: Solution | None  # the one that gave the recovery rates, if those are kept
+    of_recovery: Solution | None  # that of the place where the rates were measured, if it is another
+    of_split: Solution | None  # this place's under that one's treatment, if its wasting differs
     rates: Records[Rates]  # with today's coverage taken out
     lives: int  # how many children to number
     national_scale: float
@@ -99,7 +106,7 @@ def _way_out(scenarios: Sequence[Scenario]) -> str:
 
 
 def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, centre: World | None = None) -> World:
-    scenario, kept, of_recovery = scenarios[0], None, None
+    scenario, kept, of_recovery, of_split = scenarios[0], None, None, None
     run, survey, method = scenario.run, scenario.survey, scenario.calibration.method
     # Where children differ in recovery, some beat any treatment, and the model lets them. Otherwise it is a fault.
     alike = not scenario.vulnerability.slows_recovery
@@ -111,20 +118,25 @@ def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, cent
     values = fitted_to(survey, values, run.start.year)
     if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
         values = following_wasting(values, in_the_pack, rate_years(scenario))
+    if kept is not None and splits(scenario):
+        of_split = split_for_the_place(scenario, values, kept, centre.of_split if centre else None)
+        kept = wasting_rates_of(of_split.rates)
+    nearby = centre.solution if centre else of_split
     solved: dict[str, float] = {}
     if survey.sets_coverage:
 
         def trial(values: Values, last: Solution | None) -> Solution:
-            return Calibrator(scenario, values, treated, method, kept).solve(
-                last or (centre.solution if centre else None)
-            )
+            return Calibrator(scenario, values, treated, method, kept).solve(last or nearby)
 
         solved = solved_coverage(scenario, values, trial, centre.solved if centre else {})
         values = evolve(values, parameters=values.parameters | solved)
     calibrator = Calibrator(scenario, values, treated, method, kept)
-    solution = calibrator.solve(centre.solution if centre else None)
+    solution = calibrator.solve(nearby)
     rates = solution.rates.copy()
     calibrator.coverage.take_out(rates)
 
     central_coverage = centre.solved if centre else solved
-    return World(draw, 0, values, method, solution, of_recovery, rates, 0, 0, central_coverage).sized(scenario)
+    method = SPLIT if of_split else method
+    return World(draw, 0, values, method, solution, of_recovery, of_split, rates, 0, 0, central_coverage).sized(
+        scenario
+    )

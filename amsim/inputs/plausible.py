@@ -101,6 +101,8 @@ RANGES = {
     "*_treatment.unit_cost": Range(3, 700, "USD", advice="Check that it is for one child, and in US dollars."),
     "*.unit_cost": Range(0.05, 500, "USD", advice="Check that it is for one child, and in US dollars."),
     "parameters.vulnerability.*": ANY,
+    "parameters.place.onset_share.*": ANY,
+    "parameters.place.mortality_per_10_points": Range(1, 2, "as a ratio"),
     "parameters.mortality.*_rr": Range(1, 4),
     "parameters.wasting.*_rr": Range(0.5, 6),
     "parameters.diarrhea.*_rr": Range(0.5, 15),

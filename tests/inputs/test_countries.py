@@ -10,14 +10,12 @@ from helpers import ROOT, SCENARIOS, agrees, load, measure, replaced, run, table
 
 import amsim
 from amsim.analysis.statistics import jackknife_error, whole_and_left_out
-from amsim.calibration.doubts import doubts_about
 from amsim.calibration.world import world_of_draw
 from amsim.inputs.countries.names import bundled_countries, country_named, regions_of
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import central
 from amsim.inputs.scenarios.survey import person_years_in
 from amsim.model.registry.cell import as_cells
-from amsim.questions.preparation import prepared
 from amsim.study.pieces import Tally, pieces_of, run_piece
 
 WORLD = ROOT / "amsim" / "data" / "world"
@@ -136,13 +134,6 @@ def test_the_answer_says_whose_figures_they_are_and_asks_for_coverage(cli):
 )
 def test_what_would_mislead_is_warned_of(changes, words):
     assert words in " ".join(load(changes).warnings)
-
-
-def test_where_wasting_is_very_high_the_answer_says_that_it_rests_on_fast_relapse():
-    def warned(**changes):
-        return "faster relapse" in " ".join(doubts_about(*prepared(load(changes, "alt1.toml"))))
-
-    assert warned(country="India") and not warned(country="Chad") and not warned(country="India", evidence="study_2022")
 
 
 def test_the_users_figures_answer_the_warnings():

@@ -92,8 +92,11 @@ def test_any_survey_calibrates_or_is_refused_with_its_reason(wasting, severe, st
 
 @pytest.mark.parametrize("wasting", [0.01, 0.05, 0.15, 0.3])
 @pytest.mark.parametrize("severe", [0.02, 0.2, 0.4])
-def test_the_real_range_of_surveys_calibrates_with_the_packs_recovery_rates(wasting, severe):
-    world = calibrated_or_refused({"survey": {"wasting_prevalence": wasting, "sam_prevalence": wasting * severe}})
+@pytest.mark.parametrize("method", ["incidence", "recovery"])
+def test_the_real_range_of_surveys_calibrates(wasting, severe, method):
+    survey = {"wasting_prevalence": wasting, "sam_prevalence": wasting * severe}
+    world = calibrated_or_refused({"survey": survey, "calibration.method": method})
     years = world.solution.years[0, :, 3:].sum(axis=(0, 1))
     assert [years[2:].sum(), years[4]] / years.sum() == pytest.approx([wasting, wasting * severe], rel=2e-3)
-    assert world.rates["recovery"] == pytest.approx(calibrated_or_refused({}).rates["recovery"], rel=1e-3)
+    kept = world.rates["recovery"] == pytest.approx(calibrated_or_refused({}).rates["recovery"], rel=1e-3)
+    assert kept == (method == "recovery")

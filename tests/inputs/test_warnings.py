@@ -74,7 +74,8 @@ def test_every_figure_has_a_range_and_the_bundled_ones_lie_in_theirs():
 
 
 def test_an_implausible_solved_rate_is_told_before_the_run_and_with_the_answer(caplog):
-    results = run({"survey": {"ages": "0-59", "wasting_prevalence": 0.023, "sam_prevalence": 0.016}})
+    survey = {"ages": "0-59", "wasting_prevalence": 0.023, "sam_prevalence": 0.016}
+    results = run({"survey": survey, "calibration.method": "recovery"})
     seen = results.validation.query("label == 'inc_rate_sam' and held_to == 'prediction'").expected.max().round(2)
     for text in (caplog.text, " ".join(repr(results).split()), results.report()):
         assert float(re.search(r"inc_rate_sam \(mam to sam; male, 1-5_months\) is ([\d.]+)", text)[1]) == pytest.approx(

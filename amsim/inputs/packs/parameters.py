@@ -12,13 +12,17 @@ from amsim.inputs.tables.figures import NUMERIC, figure_of, noting, origin_of
 from amsim.inputs.tables.grid import find_grid
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
+from amsim.labels import WASTING
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "logitnormal")
 SHORTEST_WAIT_DAYS = 0.1
+# Of a place's change in log(onset / recovery) across each gap between states, the share that is in onset.
+ONSET_SHARES = tuple(f"place.onset_share.{state}" for state in WASTING[1:])
 
 # By how a name ends; the first match holds.
 _RANGES = (
-    (("coverage", "efficacy", "_share"), 0.0, 1.0),
+    (("coverage", "efficacy", "_share", *ONSET_SHARES), 0.0, 1.0),
+    (("per_10_points",), 0.2, 5.0),
     (("_duration",), 0.02, limits.MULTIPLIER),
     (tuple(f".effects.{effect}" for effect in MULTIPLIERS), 0.0, limits.MULTIPLIER),
     (("weight", "_prevalence"), 0.0, 1.0),
@@ -100,8 +104,9 @@ def read_parameters(
 def _borrowed(
     source: str, named: set[str], known: Mapping[str, Parameter], programmes: Collection[str], notes: list[str]
 ) -> dict[str, Parameter]:
-    """A pack may be older than a programme, or than the rows for a programme's ages or rations."""
-    borrowed = {name: it for name, it in known.items() if name.endswith(("_months", ".sachets")) and name not in named}
+    """A pack may be older than a programme, or than the rows for a programme's ages or rations, or for places."""
+    later = [name for name in known if name.endswith(("_months", ".sachets")) or name.startswith("place.")]
+    borrowed = {name: known[name] for name in later if name not in named}
     for programme in programmes:
         its = {name: it for name, it in known.items() if name.startswith(f"{programme}.")}
         # One that covers anybody today is already in the pack's averages, so its figures must be the pack's own.

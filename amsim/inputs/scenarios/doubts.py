@@ -11,6 +11,7 @@ from amsim.inputs.packs.parameters import unset
 from amsim.inputs.plausible import plausible_range
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer
 from amsim.inputs.scenarios.scenario import WHZ, Scenario
+from amsim.inputs.scenarios.survey import PER_10_POINTS, mortality_follows_wasting
 from amsim.inputs.tables.table import Table
 from amsim.inputs.text import key_of
 from amsim.labels import AGE_GROUPS, SEXES, TREATED
@@ -26,6 +27,13 @@ def doubts(scenario: Scenario, layer: Layer) -> Iterator[str]:
         yield (
             f"{scenario.file}: survey.definition is {survey.definition}, but figures that the survey lacks are by "
             "weight-for-height. Give both wasting_prevalence and sam_prevalence."
+        )
+    if mortality_follows_wasting(survey, scenario.pack, scenario.run.start.year):
+        lender = scenario.profile.name if scenario.profile else DEFAULT_PLACE
+        yield (
+            f"{scenario.file}: no mortality is given, so deaths at 1-59 months are taken to be {lender}'s, times "
+            f"{scenario.pack.parameters[PER_10_POINTS].value:g} for each 10 points of wasting above {lender}'s, and "
+            "less likewise below. That predicts one place poorly, so give survey.under_five_mortality if you know it."
         )
     for name, key in survey.sets_coverage.items():
         if ("parameters", name, "coverage") in layer:

@@ -67,9 +67,11 @@ def known_keys() -> dict[str, Any]:
     pack = bundled_under(CURRENT)  # which has every name of the study's too
     parameters = {name: _figure_readers(name) for name in (*pack.programmes, ANY_PROGRAMME)}
     for name in pack.parameters:
-        subject, figure = name.split(".", 1)
-        if not figure.startswith("effects."):
-            parameters.setdefault(subject, {})[figure] = partial(_parameter, name)
+        *sections, figure = name.split(".")
+        branch = parameters
+        for section in sections:
+            branch = branch.setdefault(section, {})
+        branch[figure] = partial(_parameter, name)
     interventions = {name: _readers(scenario.Intervention) for name in (*pack.programme_names, ANY_PROGRAMME)}
     for name, readers in interventions.items():
         if name == "sam_treatment":

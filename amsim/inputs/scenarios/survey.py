@@ -9,10 +9,15 @@ from scipy.special import ndtr, ndtri
 
 from amsim.errors import NoSolutionError
 from amsim.inputs import life_table
-from amsim.inputs.packs.draws import Quantiles, Values, random_quantiles
+from amsim.inputs.packs.draws import Quantiles, Values, central, random_quantiles
+from amsim.inputs.packs.evidence import EVIDENCE, bundled_under
+from amsim.inputs.packs.pack import Pack
 from amsim.inputs.scenarios.scenario import MORTALITY_AGES, Scenario, Survey
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
+
+PER_10_POINTS = "place.mortality_per_10_points"
+_THE_WHOLE_WITHIN = 1.25  # a place about the size of its country is that country, whose mortality is known
 
 
 def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
@@ -41,18 +46,36 @@ def person_years_in(values: Values, year: int) -> Array:
     return life_table.person_years(values.at("births", year)[:, 0, 0], values.at("mortality", year).sum(axis=-1))
 
 
+def mortality_follows_wasting(survey: Survey, pack: Pack, year: int) -> bool:
+    """Whether it is a place of its own, with wasting of its own, whose mortality is only its country's."""
+    size, wasting = survey.births or survey.children_under_five, survey.wasting_prevalence or survey.sam_prevalence
+    own_table = "mortality" in pack.replaced_tables or not (
+        "mortality" in pack.before_country
+        or any(pack.tables["mortality"].same_figures(bundled_under(it).tables["mortality"]) for it in EVIDENCE)
+    )
+    if not (size and wasting) or survey.infant_mortality or survey.under_five_mortality or own_table:
+        return False
+    values = central(pack)
+    whole = values.at("births", year).sum() if survey.births else person_years_in(values, year).sum()
+    return not 1 / _THE_WHOLE_WITHIN < size / whole < _THE_WHOLE_WITHIN
+
+
 def fitted_to(survey: Survey, values: Values, year: int) -> Values:
     """The survey is taken to describe `year`; a trend in the pack goes on from it."""
+    follows = mortality_follows_wasting(survey, values.pack, year)
     values, survey = evolve(values, tables=dict(values.tables)), as_drawn(survey, values)
     tables = values.tables
+    if follows:
+        factors = np.ones((len(AGE_GROUPS), 1))
+        factors[FIRST_POSTNEONATAL:] = values.parameters[PER_10_POINTS] ** (10 * _extra_wasting(survey, values, year))
+        tables["mortality"] = tables["mortality"] * factors
     tables["mortality"] = tables["mortality"] * _mortality_factors(survey, values, year)[:, None]
     if survey.births:
         tables["births"] = tables["births"] * survey.births / values.at("births", year).sum()
     elif survey.children_under_five:
         tables["births"] = tables["births"] * survey.children_under_five / person_years_in(values, year).sum()
 
-    years = person_years_in(values, year)
-    years[:, : FIRST_TREATED if survey.ages == "6-59" else 0] = 0
+    years = _years_surveyed(survey, values, year)
     if survey.stunting_prevalence:
         shift = shift_to(survey.stunting_prevalence, values.at("stunting_prevalence", year), years, "stunting")
         tables["stunting_prevalence"] = shifted(tables["stunting_prevalence"], np.full(3, shift))
@@ -69,6 +92,22 @@ def fitted_to(survey: Survey, values: Values, year: int) -> Values:
                 "MAM. Check that wasting_prevalence includes severe wasting."
             )
     return values
+
+
+def _years_surveyed(survey: Survey, values: Values, year: int) -> Array:
+    years = person_years_in(values, year)
+    years[:, : FIRST_TREATED if survey.ages == "6-59" else 0] = 0
+    return years
+
+
+def _extra_wasting(survey: Survey, values: Values, year: int) -> float:
+    """The survey's prevalence less the tables', at the survey's ages."""
+    years = life_table.with_newborns_folded_in(_years_surveyed(survey, values, year))
+    before = values.at("wasting_prevalence", year)
+    total = survey.wasting_prevalence or survey.sam_prevalence or 0
+    severe = not survey.wasting_prevalence
+    after = shifted(before, np.full(3, shift_to(total, before, years, "sam" if severe else "wasting", severe)))
+    return float(np.average((cuts_of(after) - cuts_of(before))[..., 1], weights=years))
 
 
 def _mortality_factors(survey: Survey, values: Values, year: int) -> Array:
