@@ -19,7 +19,7 @@ from amsim.inputs.anthropometry.reading import (
 )
 from amsim.inputs.anthropometry.recodes import FIXED_LABELS
 from amsim.inputs.anthropometry.table import Table, header_named
-from amsim.inputs.anthropometry.words import code_of
+from amsim.inputs.anthropometry.words import code_of, meaning_of
 from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.text import key_of
 from amsim.labels import Array
@@ -27,7 +27,7 @@ from amsim.labels import Array
 _SLIPS = 0.02  # of the rows. More than this is a habit, and leaving it out could bias the figures
 _MOST_NAMED = 8
 # A user who names the column of the second role wants that column alone.
-_HELPS = {"oedema_confirm": "oedema", "area": "stratum"}
+_HELPS = {"age_days": "age", "oedema_confirm": "oedema", "area": "stratum"}
 
 
 def counted(count: int) -> str:
@@ -86,7 +86,10 @@ class Account:
 
     def labels(self, role: str) -> dict[str, str]:
         header = self.columns.get(role, "")
-        return FIXED_LABELS.get(key_of(header), {}) | legend_in(header) | self.table.sheet.labels.get(header, {})
+        own = legend_in(header) | self.table.sheet.labels.get(header, {})
+        fixed = FIXED_LABELS.get(key_of(header), {}) if self.table.recode else {}
+        # A recode's numbers hold in whatever language they are labelled.
+        return own | {value: label for value, label in fixed.items() if not meaning_of(role, own.get(value, value))}
 
     def chosen(self, role: str) -> dict[str, str]:
         return {code_of(value) or BLANK: meaning for value, meaning in self.choices.codes.get(role, {}).items()}

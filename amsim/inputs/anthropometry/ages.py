@@ -32,6 +32,8 @@ def months_of(account: Account, measured: Array) -> Array:
         return stated
 
     dated = _from_dates(account, stated)
+    if not (stated >= 0).any():
+        _check_median(account, "birth_date", dated[measured], "Write dates as 2023-01-31.")
     dated[dated < 0] = np.nan
     gaps = np.abs(dated - stated)
     differing, named = (gaps > _AGREE_MONTHS).sum(), set(account.choices.columns)
@@ -62,10 +64,14 @@ def _stated(account: Account, measured: Array) -> Array:
     if not dated and not account.is_slip(vague.sum(), len(months)):
         account.doubt("age_years", f"{counted(vague.sum())} have an age in whole years only, which is too rough.")
     for role, own in (("age", months), ("age_days", days / DAYS_PER_MONTH)):
-        if role in account.columns and (known := measured & (own > 0)).any() and not 6 <= np.median(own[known]) <= 60:
-            text = f"The column '{account.columns[role]}' gives a median age of {np.median(own[known]):.3g} months."
-            account.doubt(role, f"{text} Give it in months, or name it as the age in years or in days.")
+        _check_median(account, role, own[measured], "Give it in months, or name it as age_years or age_days.")
     return np.where(np.isnan(days), months, days / DAYS_PER_MONTH)
+
+
+def _check_median(account: Account, role: str, months: Array, remedy: str) -> None:
+    known = months[np.abs(months) > 0]
+    if role in account.columns and known.size and not 6 <= (median := np.median(known)) <= 60:
+        account.doubt(role, f"The column '{account.columns[role]}' gives a median age of {median:.3g} months. {remedy}")
 
 
 def _from_dates(account: Account, stated: Array) -> Array:
@@ -108,6 +114,8 @@ def _day(text: str, day_first: bool) -> date | None:
     if re.fullmatch(r"\d{5}(\.0)?", text):  # a spreadsheet's count of days
         return date(1899, 12, 30) + timedelta(days=float(text))
     try:
+        if parts := re.match(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)(?!\d)", text):  # dateutil would swap Ethiopia's month 13
+            return date(*map(int, parts.groups()))
         if parts := re.match(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b", text):
             first, second, year = map(int, parts.groups())
             return date(year + 2000 * (year < 100), *((second, first) if day_first else (first, second)))

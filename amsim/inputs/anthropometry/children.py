@@ -14,6 +14,7 @@ from amsim.inputs.tables.sheets import Sheet
 from amsim.labels import Array
 
 _TALLEST_INFANTS_CM = 80  # as a median
+_MOVE_FIGURES = ("weight", "height", "position", "muac", "oedema", "cluster", "sampling_weight")
 
 
 @frozen(eq=False)
@@ -117,11 +118,16 @@ def _not_used(account: Account, places: str | None) -> list[str]:
             f"The column {empty} is empty" if (empty := account.empty.get("oedema")) else "There is no column of oedema"
         )
         said.append(f"{lack}, so no child is taken to have it.")
-    alike = [f"{header} ({ROLES[roles[0]]})" for header, roles in unused.items() if header != places]
-    if alike:
-        said.append(f"Not used, though each looks like a role: {', '.join(alike)}.")
-    for role, codes_given in account.choices.codes.items():
+    spare = []
+    for header, roles in unused.items():
+        if vacant := [role for role in roles if role in _MOVE_FIGURES and role not in {*has, *account.choices.columns}]:
+            said.append(f"Take care: the column {header} looks like {ROLES[vacant[0]]}, but is not used.")
+        elif header != places:
+            spare.append(f"{header} ({ROLES[roles[0]]})")
+    if spare:
+        said.append(f"Not used, though each looks like a role: {', '.join(spare)}.")
+    for role in account.choices.codes:
         met = {code.value for code in account.codes.get(role, [])}
-        if codes_given and (idle := [value for value in account.chosen(role) if value not in met]):
+        if idle := [value for value in account.chosen(role) if value not in met]:
             said.append(f"Take care: {', '.join(idle)} was given a meaning for {ROLES[role]}, but no child has it.")
     return said

@@ -22,7 +22,8 @@ def strata_and_clusters(account: Account) -> tuple[Array, Array]:
     """Clusters are often numbered afresh in each stratum. A child with no cluster is its own."""
     for role in ("stratum", "area", "cluster"):
         names = _names(account, role)
-        if role not in account.choices.columns and len(set(names)) > max(len(names) / 2, 1):
+        most = len(names) - 1 if role == "cluster" else len(names) / 2
+        if role not in account.choices.columns and len(set(names)) > max(most, 1):
             account.drop(role)  # it numbers children, and would narrow the intervals
     strata, own = _names(account, "stratum") + "/" + _names(account, "area"), _names(account, "cluster")
     clusters = strata + "/" + np.where(own == "", [f"row {line}" for line in account.table.lines], own)

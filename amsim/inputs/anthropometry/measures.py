@@ -29,7 +29,7 @@ _POSSIBLE = {
 _MEDIANS = {"weight": (5, 20), "height": (55, 115)}
 _FOR_MISSING = re.compile(r"0|-\d{1,4}|(9[7-9]|99+[0-9])([.,]\d+)?|8{2,}([.,]8+)?")
 # Codes for 'missing' that a child could also measure. An arm of 99 mm would count as SAM.
-_EITHER = {"muac": ("9", "77", "88", "98", "99", "99.9", "99,9"), "height": ("99", "99.9", "99,9")}
+_EITHER = {"muac": ("9", "77", "88", "98", "99"), "height": ("99", "99.9", "99,9")}
 _LARGEST_ARM_CM = 30
 
 
@@ -76,7 +76,8 @@ def numbers(account: Account, role: str, among: Array | bool = True) -> Array:
     slips = account.is_slip(strange.sum(), (among & (values != BLANK)).sum())
     for value in set(_EITHER.get(role, ())) & set(counts) - set(meanings):
         own = values == value
-        if counts[value] > max(2, (~own & (np.abs(found - found[own][0]) <= 5)).sum()):
+        beside = Counter(found[~own & (np.abs(found - found[own][0]) <= 5)].tolist())
+        if counts[value] > 1 + 2 * max(beside.values(), default=0):  # a spike, among real measurements
             meanings[value], slips = None, False
     account.record(role, Counter({value: counts[value] for value in meanings if counts[value]}), meanings, slips)
     return found
@@ -96,8 +97,8 @@ def _scale(account: Account, role: str, median: float) -> float:
 
 
 def _millimetres(account: Account, arms: Array, coded: Array, median: float) -> Array:
-    """Teams mix the two units, which cannot be mistaken for each other. Among centimetres, 99 is no arm."""
+    """Teams mix the two units, which cannot be mistaken for each other. 99.9 is no arm, nor is 99 among centimetres."""
     small = (arms > 0) & (arms < _LARGEST_ARM_CM)
     if small.any():
         account.said.append(f"MUAC under {_LARGEST_ARM_CM} is read as centimetres: {counted(small.sum())}.")
-    return np.where(small | (coded & (median < _LARGEST_ARM_CM)), np.round(arms * 10, 6), arms)
+    return np.where(small | (arms == 99.9) | (coded & (median < _LARGEST_ARM_CM)), np.round(arms * 10, 6), arms)
