@@ -14,7 +14,7 @@ RIGHT = (*SHARES["combined"], 0.02)
 
 
 def with_rows(table, column, value, rows):
-    """The first 30 children are well, so that leaving some out shows only in the count."""
+    """The first 30 children are well, so leaving some of them out changes only the count."""
     return table.assign(**{column: table[column].astype(object).mask(table.index < rows, value)})
 
 
@@ -25,6 +25,7 @@ def with_rows(table, column, value, rows):
         (lambda own: own.assign(sex=0), "'0' is not understood", "--code gender:0=m"),
         (lambda own: own.assign(oedema=own.oedema.replace("y", "ndiyo")).iloc[:99], "'ndiyo' is not", None),
         (lambda own: own.assign(oedema=own.oedema.map({"y": 0, "n": 1})), "'0'", "--code edema:0=y --code edema:1=n"),
+        (lambda own: own.assign(oedema=[1, 1, 2] + [None] * 97), "'1' is not understood (2", None),
         (lambda own: with_rows(own, "oedema", 9, 5), "'9' is not understood (5", "--code oedema:9=missing"),
         (lambda own: own.assign(measure=np.where(own.age < 24, "c", "d")), "'c'", "--column position=none"),
         (lambda own: own.assign(wt=2.5), "'weight' and 'wt' differ", "--column weight=Weight"),
@@ -45,6 +46,11 @@ def with_rows(table, column, value, rows):
             lambda own: dated(own.assign(age=own.age - 5), "%Y-%m-%d").assign(age=own.age),
             "differ by over 2 months in 100",
             "--column birth_date=none",
+        ),
+        (
+            lambda own: dated(own, "%Y-%m-%d").rename(columns={"birthdat": "q3"}).assign(age=own.age[:40]),
+            "60 children were measured but have no age",
+            "--column born=q3",
         ),
         (lambda own: own.drop(columns="age").assign(age_years=own.age // 12), "whole years only", None),
         (lambda own: own.assign(age=own.age % 12 + 6 * (own.age < 59)), "Are years missing?", None),
@@ -94,6 +100,7 @@ def test_dates_that_fit_either_order_are_settled_by_the_stated_age_or_by_a_code(
         (lambda own: own.assign(month=7, year=2023, mother_age=30), "mother_age (age in months)"),
         (lambda own: own.assign(kwash="n").assign(cid=own.index), "kwash (oedema), cid (stratum)"),
         (lambda own: own.rename(columns={"cluster": "village"}), "Take care: the column village looks like cluster"),
+        (lambda own: own.assign(measure=np.where(own.age < 24, "L", "S")), "stunting is understated"),
         (lambda own: own.assign(stratum=own.index), "by cluster: 10. "),
         (lambda own: with_rows(own, "oedema", "y", 3).assign(edema_confirm=own.oedema), "rules it out in 3"),
     ],

@@ -76,6 +76,11 @@ def test_a_files_own_labels_overrule_the_usual_numbers_and_name_its_places(cli):
     assert list(pd.read_csv("out/places.csv").place) == ["Nord", "Sud"]
 
 
+def test_a_dhs_column_given_another_role_does_not_bring_its_unit(cli):
+    status, _, error = cli("import", CASES / "dhs_recode.csv", "--column", "weight=hw3", "--column", "height=hw2")
+    assert status and "no child's weight in kilograms" in error
+
+
 def test_a_cut_off_stata_file_is_called_damaged():
     with pytest.raises(InputError, match=r"cut\.dta is damaged"):
         read((CASES / "dhs_recode.dta").read_bytes()[:2500], "cut.dta")

@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from amsim.inputs.anthropometry import codes, design
-from amsim.inputs.anthropometry.account import Account
+from amsim.inputs.anthropometry.account import Account, counted
 from amsim.inputs.anthropometry.ages import months_of
 from amsim.inputs.anthropometry.measures import numbers
 from amsim.inputs.anthropometry.reading import BLANK, NO_CHOICES, ROLES, Choices, Reading
@@ -14,6 +14,7 @@ from amsim.inputs.tables.sheets import Sheet
 from amsim.labels import Array
 
 _TALLEST_INFANTS_CM = 80  # as a median
+_MOST_AGELESS = 0.25
 _MOVE_FIGURES = ("weight", "height", "position", "muac", "oedema", "cluster", "sampling_weight")
 
 
@@ -46,11 +47,17 @@ def read_children(sheet: Sheet, by: str | None, choices: Choices = NO_CHOICES) -
     measured = np.any([account.values(role) != BLANK for role in ("weight", "height", "muac")], axis=0)
     months = months_of(account, measured)
     _check_roles(account)
+    ageless = np.isnan(months) & measured
+    named = {"age", "birth_date"} & set(choices.columns)
+    if not account.doubts and not named and ageless.sum() > _MOST_AGELESS * measured.sum():
+        account.need("birth_date", f"{counted(ageless.sum())} were measured but have no age, nor dates that give one.")
     among = ~((months < 0) | (months >= 60))
     kilograms, centimetres, arms = (numbers(account, role, among) for role in ("weight", "height", "muac"))
     infants = centimetres[(months <= 12) & (centimetres > 0)]
     if infants.size and not (months > 12).any() and np.median(infants) > _TALLEST_INFANTS_CM:
         account.need("age_years", "No age is over 12 months, yet the heights are of older children. Are years missing?")
+    if "height" in account.columns and not (months % 1 > 0).any():
+        account.said.append("Ages are in whole months. If those are completed months, stunting is understated.")
     male, oedema, lying = codes.male(account), codes.oedema(account), codes.lying(account, months)
     if "height" not in account.columns and any(doubt.role == "sex" for doubt in account.doubts):
         account.drop("sex")  # arm circumference does without it

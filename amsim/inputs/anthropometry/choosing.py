@@ -9,7 +9,7 @@ from amsim.inputs.anthropometry.words import WORDS, code_of
 from amsim.inputs.text import key_of
 
 _ALSO = {"born": "birth_date", "seen": "survey_date", "arm": "muac", "days": "age_days", "wt_factor": "sampling_weight"}
-_LETTERS = {"m": "male", "b": "male", "s": "standing", "na": "missing", "none": "missing", "blank": "missing"}
+_LETTERS = {"m": "male", "b": "male", "na": "missing", "none": "missing", "blank": "missing"}
 
 
 def _role(name: str, among: Iterable[str]) -> str:

@@ -72,14 +72,13 @@ def male(account: Account) -> Array:
 def oedema(account: Account) -> Array:
     def guess(counts: Counter[str]) -> dict[str, str]:
         """Oedema is rare, so the code that most children have means no."""
-        most = len(account.table.lines) / 2
         if counts["0"]:
             return {"0": "no", "1": "yes"} if counts["0"] >= counts["1"] else {}
-        if counts["1"] > max(most, counts["2"]) or counts["1"] > counts["2"] > 0:
+        if counts["1"] > len(account.table.lines) / 2:
             return {"1": "no", "2": "yes"}
-        return (
-            {"1": "yes", "2": "no"} if counts["2"] >= counts["1"] and counts["2"] > counts.total() / 2 else {"1": "yes"}
-        )
+        if counts["2"] >= counts.total() / 2:
+            return {"1": "yes", "2": "no"}
+        return {} if counts["2"] else {"1": "yes"}  # the rest are blank, or say no in words
 
     first = _decoded(account, "oedema", guess)
     # Most of those who are checked again do have it, so rarity shows nothing there: the first column's codes hold.

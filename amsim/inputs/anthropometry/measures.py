@@ -86,7 +86,7 @@ def numbers(account: Account, role: str, among: Array | bool = True) -> Array:
 def _scale(account: Account, role: str, median: float) -> float:
     header, units, (low, high) = account.columns[role], UNITS[role], _MEDIANS[role]
     chosen, usual = account.chosen(role).get(UNIT), next(iter(units))
-    unit = chosen or FIXED_UNITS.get(key_of(header)) or unit_in(header, units) or usual
+    unit = chosen or FIXED_UNITS.get((role, key_of(header))) or unit_in(header, units) or usual
     wrong = median * units[unit] < low or median * units[unit] > high
     if wrong or chosen or unit != usual:
         account.codes[role] = [Code(UNIT, None if wrong else unit, len(account.table.lines))]

@@ -37,7 +37,8 @@ _RECODES = (
         _MICS | {"weight": "an3", "height": "an4", "position": "an4a", "oedema": "an5"},
     ),
 )
-FIXED_UNITS = {"hw2": "hectograms", "hc2": "hectograms", "hw3": "millimetres", "hc3": "millimetres"}
+FIXED_UNITS = {("weight", name): "hectograms" for name in ("hw2", "hc2")}
+FIXED_UNITS |= {("height", name): "millimetres" for name in ("hw3", "hc3")}
 # For a file that has lost its own labels, as a CSV has.
 FIXED_LABELS = {
     **{name: {"1": "male", "2": "female", "9": "missing"} for name in ("b4", "hc27", "hv104", "hl4")},

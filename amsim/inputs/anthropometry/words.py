@@ -17,7 +17,7 @@ _WORDS = {
     "edema_not_present checked_oedema_not_present",
     "lying": "l length lying recumbent lying_down couche couchee allonge longueur acostado acostada echado longitud "
     "deitado deitada comprimento",
-    "standing": "h height standing standing_up debout parado parada de_pie em_pe de_pe altura",
+    "standing": "h s height standing standing_up debout parado parada de_pie em_pe de_pe altura",
     MISSING: "missing unknown dk don_t_know dont_know do_not_know refused refusal absent not_present child_not_present "
     "not_measured not_checked unsure no_response other inconsistent child_refused respondent_refused mother_refused nd "
     "manquant inconnu nsp ne_sait_pas refus non_mesure autre non_reponse ausente no_sabe rechazo no_medido sin_dato "
