@@ -68,7 +68,7 @@ def known_keys() -> dict[str, Any]:
     parameters = {name: _figure_readers(name) for name in (*pack.programmes, ANY_PROGRAMME)}
     for name in pack.parameters:
         *sections, figure = name.split(".")
-        branch = parameters
+        branch: dict[str, Any] = parameters
         for section in sections:
             branch = branch.setdefault(section, {})
         branch[figure] = partial(_parameter, name)
