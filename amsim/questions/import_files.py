@@ -160,11 +160,11 @@ def _from_survey(survey: jme.PublishedSurvey) -> tuple[dict[str, str], list[str]
     if survey.under_fives:
         births = _births(default_pack(), survey.under_fives, survey.year)
         lines.append(f"births = {births:_}  # a year, worked back from {survey.under_fives:,.0f} children under five")
-    lines.append("# under_five_mortality = 50  # per 1,000 births; Ethiopia's is used until you give your own")
+    lines.append("# under_five_mortality = 50  # per 1,000 births; until you give it, it follows from Ethiopia's")
     figures = ", ".join(f"{key} {share * 100:.3g}%" for key, share in survey.shares.items())
     said = [
         f"{title}, at 0-59 months: {figures}.",
-        "Mortality, coverage and prices are Ethiopia's until you set them in the file.",
+        "Coverage and prices are Ethiopia's until you set them in the file, and mortality starts from Ethiopia's.",
     ]
     said += [f"Other surveys, by --year: {', '.join(map(str, survey.other_years))}."] * bool(survey.other_years)
     return {"scenario.toml": "\n".join(lines) + "\n" + _TODAY + _WHAT_TO_TRY}, said
