@@ -124,7 +124,7 @@ def test_weights_count_and_places_go_straight_into_amsim_places(cli):
     assert shares[0] == round(103 / 196, 4) and len(pd.read_csv("out0/places.csv")) == 2
     imported(cli, table.drop(columns="wtfactor"), "--by", "area")
     status, said, error = cli("places", "out1/scenario.toml", "out1/places.csv", "--children", "2000", "--workers", "1")
-    assert status == 0 and "each place counts as 10,000" in " ".join(said.split()), error
+    assert status == 0 and "for 10,000 children in each place" in " ".join(said.split()), error
 
 
 def test_the_interval_is_the_textbooks_for_equal_clusters():
