@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from amsim.inputs.countries.names import bundled_countries
 from amsim.inputs.countries.profile import cautions, profile_of
 from amsim.inputs.packs.evidence import CURRENT, STUDY
+from amsim.inputs.published.names import bundled_countries
 from amsim.inputs.scenarios.loading import draft_of
 from amsim.questions.places.answer import places
 from amsim.questions.places.plan import planned

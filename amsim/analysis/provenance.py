@@ -8,7 +8,8 @@ import pandas as pd
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import Pack
-from amsim.inputs.scenarios.scenario import MORTALITY_AGES, SIZES, Scenario
+from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES
+from amsim.inputs.scenarios.scenario import Scenario
 
 NO_SIZE = "The survey gives no births or number of children"
 _COLUMNS = ["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer", "year"]

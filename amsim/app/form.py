@@ -8,8 +8,8 @@ from typing import Any
 from attrs import frozen
 
 from amsim.errors import InputError
+from amsim.inputs import fields
 from amsim.inputs.packs.evidence import CURRENT, bundled_under
-from amsim.inputs.scenarios import fields
 from amsim.inputs.scenarios.loading import draft_of
 from amsim.inputs.scenarios.scenario import Scenario
 

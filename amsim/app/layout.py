@@ -8,8 +8,8 @@ from shiny import ui
 from amsim.app import form
 from amsim.app.form import Field
 from amsim.inputs import limits
-from amsim.inputs.countries.names import bundled_countries
 from amsim.inputs.packs.files import DEFAULT_PLACE
+from amsim.inputs.published.names import bundled_countries
 from amsim.labels import TREATED
 from amsim.questions.import_survey import DEFINITION_WORDS
 from amsim.report.page import style

@@ -12,7 +12,7 @@ from amsim.app.answers import STAGES, Reply
 from amsim.app.layout import WHOLE_COUNTRY
 from amsim.app.workers import Workers
 from amsim.errors import InputError, RunError
-from amsim.inputs.countries.names import known_country, regions_of
+from amsim.inputs.published.names import known_country, regions_of
 
 Surveys = dict[str, dict[str, object]]
 

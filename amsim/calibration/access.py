@@ -10,8 +10,9 @@ from amsim.calibration.timeline import rate_index, rate_years
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
 from amsim.inputs.packs.parameters import SHORTEST_WAIT_DAYS
-from amsim.inputs.scenarios.scenario import COMBINED, Scenario
-from amsim.inputs.scenarios.survey import as_drawn
+from amsim.inputs.packs.rescaling import as_drawn
+from amsim.inputs.packs.survey import COMBINED
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import FIRST_TREATED, STATE_OF_LEVEL, TREATED, Array, Wasting
 
 _TOLERANCE, _MOST_ROUNDS, _START = 5e-4, 25, 0.4

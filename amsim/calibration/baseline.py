@@ -19,8 +19,8 @@ from amsim.calibration.risks import unsolved_rates
 from amsim.calibration.timeline import periods, rate_years, season_table, time_of
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.rescaling import cuts_of
 from amsim.inputs.scenarios.scenario import Scenario, Seasons
-from amsim.inputs.scenarios.survey import cuts_of
 from amsim.labels import (
     AGE_GROUPS,
     EXIT_AGE,

@@ -22,9 +22,9 @@ from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central, columns_for, sample
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import unset
+from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
-from amsim.inputs.scenarios.survey import fitted_to, quantiles_of
 from amsim.labels import EXIT_AGE, TREATED
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
@@ -84,7 +84,7 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
     for attempt in range(MOST_ATTEMPTS):
         columns = columns_for(first.pack, draw, attempt, first.run.draw_numbers[-1])
         try:
-            values = sample(first.pack, quantiles_of(first, draw, attempt), columns)
+            values = sample(first.pack, first.quantiles(draw, attempt), columns)
             return evolve(calibrate(scenarios, values, draw, centre), attempt=attempt)
         except NoSolutionError as error:
             if draw == 0:

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 
 def _choices(columns: tuple[str, ...], codes: tuple[str, ...], flags: str) -> "Choices":
+    from amsim.inputs import fields
     from amsim.inputs.anthropometry.choosing import code_in, column_in
     from amsim.inputs.anthropometry.reading import FLAGS, Choices
-    from amsim.inputs.scenarios import fields
 
     meanings: dict[str, dict[str, str]] = {}
     for role, value, meaning in (read_option("--code", text, code_in) for text in codes):
@@ -48,7 +48,7 @@ def _with_remedies(error: "UnsettledError") -> str:
 
 
 def _country(text: str | None) -> str | None:
-    from amsim.inputs.countries.names import country_named
+    from amsim.inputs.published.names import country_named
 
     return None if text is None else read_option("--country", text, country_named).name
 
@@ -103,11 +103,12 @@ def import_files(
     --location, the UNICEF/WHO/World Bank survey table or workbook, or the parts of a GBD Results Tool download.
     Repeat --column and --code as needed.
     """
+    from amsim.inputs import fields
     from amsim.inputs.anthropometry.reading import UnsettledError
-    from amsim.inputs.scenarios import fields, scenario
+    from amsim.inputs.packs.survey import DEFINITIONS
     from amsim.questions import import_files as question
 
-    definition = definition and read_option("--definition", definition, fields.choice(*scenario.DEFINITIONS))
+    definition = definition and read_option("--definition", definition, fields.choice(*DEFINITIONS))
     choices, country = _choices(columns, codes, flags), _country(country)
     try:
         said = question.import_files(files, location, year, out, choices, definition=definition, by=by, country=country)

@@ -56,7 +56,7 @@ def places(
     TABLE is a CSV or xlsx file with a column of places, their sizes, and any of the keys of [survey].
     """
     from amsim.files import claimed
-    from amsim.inputs.scenarios import fields
+    from amsim.inputs import fields
     from amsim.inputs.scenarios.loading import draft_of
     from amsim.questions.places import answer, plan, work
     from amsim.questions.run import HOW_TO_RESUME, NEW_OR_RESUME, require_folder_to_resume

@@ -92,7 +92,7 @@ def combinations(
     **settings: Any,
 ) -> None:
     """Simulate every combination of the interventions in FILE, and say what to buy first."""
-    from amsim.inputs.scenarios import fields
+    from amsim.inputs import fields
     from amsim.questions import combinations as question
 
     aims: dict[str, Any] = {"levels": listed("--levels", levels, 0, 1) if levels else ()}
@@ -149,7 +149,7 @@ def sensitivity(
 @options("children", "seed", *WORLD, "workers", "scheduler", "out")
 def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
     """Find the places and stock that the clinics of FILE need for a target coverage."""
-    from amsim.inputs.scenarios import fields
+    from amsim.inputs import fields
     from amsim.questions import capacity as question
 
     share = read_option("--target", target, fields.number(0.001, 1))

@@ -100,13 +100,13 @@ def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
 
 
 def listed(name: str, text: str, low: float, high: float) -> list[float]:
-    from amsim.inputs.scenarios import fields
+    from amsim.inputs import fields
 
     return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
 
 
 def read_budget(text: str | None) -> float | None:
-    from amsim.inputs.scenarios import fields
+    from amsim.inputs import fields
 
     return None if text is None else read_option("--budget", text, fields.dollars)
 

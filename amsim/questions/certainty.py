@@ -12,7 +12,6 @@ from amsim.inputs.packs.draws import uncertain_quantities
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Economics, Scenario
-from amsim.inputs.scenarios.survey import quantiles_of
 from amsim.questions.preparation import for_studies
 from amsim.study.pieces import DrawFacts
 
@@ -33,7 +32,7 @@ def certainty_tables(
         # A table with draws of its own takes no quantile, so its inputs cannot be told apart.
         own = tuple(name for name, table in first.pack.tables.items() if table.columns is not None)
         names = [name for name in names if name.partition(".")[0] not in own or name in first.pack.parameters]
-        quantiles = {each.draw: map(quantiles_of(first, each.draw, each.attempt), names) for each in facts}
+        quantiles = {each.draw: map(first.quantiles(each.draw, each.attempt), names) for each in facts}
         inputs = pd.DataFrame([list(row) for row in quantiles.values()], index=list(quantiles), columns=names)
         outcomes = economics.outcomes(draws, terms.effect, terms.discount_rate)
         worth = information.value_by_input(outcomes, inputs, terms.thresholds)

@@ -11,17 +11,18 @@ from amsim.errors import InputError
 from amsim.files import claimed, write_text
 from amsim.inputs import life_table
 from amsim.inputs.anthropometry.reading import NO_CHOICES, Choices, UnsettledError
-from amsim.inputs.countries.names import either_of, known_country
+from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.formats import gbd, jme
 from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.files import default_pack, with_tables
 from amsim.inputs.packs.pack import Pack
+from amsim.inputs.published.names import either_of, known_country
 from amsim.inputs.scenarios.loading import load
 from amsim.inputs.scenarios.writing import as_toml
 from amsim.inputs.tables.schema import TABLE_NAMES
 from amsim.inputs.tables.sheets import Sheet, read_sheets
 from amsim.inputs.text import key_of
-from amsim.questions.import_survey import sheet_of_children, survey_of
+from amsim.questions.import_survey import survey_of
 from amsim.report.terminal import as_text
 from amsim.study.folder import write_table
 

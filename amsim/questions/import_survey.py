@@ -12,7 +12,7 @@ from amsim.inputs.anthropometry.prevalence import Prevalence, prevalence_of
 from amsim.inputs.anthropometry.quality import signs_of
 from amsim.inputs.anthropometry.reading import FLAGS, NO_CHOICES, ROLES, UNIT, Choices, Code, Reading
 from amsim.inputs.anthropometry.table import sheet_of_children as sheet_of_children
-from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
+from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of

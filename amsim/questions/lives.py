@@ -11,8 +11,7 @@ from amsim.calibration.world import world_of_draw
 from amsim.engines.event_log import DEATH, EVENTS, Log, in_lots, log_lives
 from amsim.errors import InputError
 from amsim.files import writing
-from amsim.inputs import limits
-from amsim.inputs.scenarios import fields
+from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import SEXES, STUNTING, TREATMENTS, WASTING, Array, Wasting
 from amsim.model.registry.cell import new_registry

@@ -13,8 +13,7 @@ from amsim.calibration.world import world_of_draw
 from amsim.engines.batches import run_children
 from amsim.engines.process import children_of, conceive, live, new_environment
 from amsim.errors import InputError
-from amsim.inputs import limits
-from amsim.inputs.scenarios import fields
+from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import SEXES, WASTING
 from amsim.model.ageing import cross_boundary

@@ -6,7 +6,8 @@ from typing import Any
 
 from amsim.analysis.provenance import NO_SIZE
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
-from amsim.inputs.scenarios.scenario import BASELINE, WHZ
+from amsim.inputs.packs.survey import WHZ
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import TREATED
 from amsim.report.content import Section
 from amsim.report.headline import programme_words

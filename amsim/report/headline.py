@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from amsim.analysis.summary import last_year, pick
-from amsim.inputs.scenarios.scenario import BASELINE, WHZ
+from amsim.inputs.packs.survey import WHZ
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, scale_of

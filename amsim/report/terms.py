@@ -9,8 +9,9 @@ from amsim.analysis.summary import pick
 from amsim.inputs.countries.thresholds import Affordability, affordability_of
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
+from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.inputs.scenarios.place import country_of
-from amsim.inputs.scenarios.scenario import BASELINE, COMBINED, MUAC, WHZ
+from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.report.numbers import gain_in_words, in_words, interval, plain, with_error
 from amsim.study.folder import Findings
 

@@ -9,7 +9,7 @@ from helpers import NO_TREATMENT, agrees, load, measure, replaced, run, table
 import amsim
 from amsim.calibration.baseline import wasting_rates_of
 from amsim.calibration.world import world_of_draw
-from amsim.inputs.scenarios.survey import person_years_in
+from amsim.inputs.packs.rescaling import person_years_in
 
 SHARES = [0.61, 0.32, 0.15]
 HIGH = {"survey": {"wasting_prevalence": 0.18, "sam_prevalence": 0.035}}

@@ -11,10 +11,10 @@ from helpers import ROOT, SCENARIOS, agrees, load, measure, replaced, run, table
 import amsim
 from amsim.analysis.statistics import jackknife_error, whole_and_left_out
 from amsim.calibration.world import world_of_draw
-from amsim.inputs.countries.names import bundled_countries, country_named, regions_of
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import central
-from amsim.inputs.scenarios.survey import person_years_in
+from amsim.inputs.packs.rescaling import person_years_in
+from amsim.inputs.published.names import bundled_countries, country_named, regions_of
 from amsim.model.registry.cell import as_cells
 from amsim.study.pieces import Tally, pieces_of, run_piece
 

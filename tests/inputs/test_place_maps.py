@@ -11,10 +11,10 @@ import shapely
 from helpers import SAMPLES
 
 from amsim.errors import InputError
-from amsim.inputs.countries.names import name_key
 from amsim.inputs.places.matching import read_map
 from amsim.inputs.places.place import Account
 from amsim.inputs.places.table import read_places
+from amsim.inputs.published.names import name_key
 from amsim.report.place_plots import map_of
 
 FIELDS = ("ADM2_EN", "ADM1_EN", "ADM2_PCODE")

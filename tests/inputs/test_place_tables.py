@@ -8,9 +8,9 @@ import pytest
 from helpers import SAMPLES
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.countries.names import known_country
 from amsim.inputs.places.place import Account
 from amsim.inputs.places.table import read_places
+from amsim.inputs.published.names import known_country
 
 ALPHA = {"children_under_five": 41000, "wasting_prevalence": 0.142, "sam_prevalence": 0.026}
 PLAIN = "District,GAM (%),SAM (%),children_under_five\nAlpha,14.2,2.6,41000\nBeta,9.1,1.4,18500\n"

@@ -6,8 +6,9 @@ from pathlib import Path, PurePath
 import pytest
 
 from amsim.inputs.anthropometry.reading import Choices, Code, UnsettledError
+from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.tables.sheets import sheets_in
-from amsim.questions.import_survey import sheet_of_children, surveys_by_definition
+from amsim.questions.import_survey import surveys_by_definition
 
 CASES = Path(__file__).parent / "surveys"
 

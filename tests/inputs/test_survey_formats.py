@@ -17,8 +17,9 @@ from test_survey_cases import CASES
 
 from amsim.errors import InputError
 from amsim.inputs.anthropometry.scores import z_scores
+from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.tables.sheets import sheets_in
-from amsim.questions.import_survey import sheet_of_children, surveys_by_definition
+from amsim.questions.import_survey import surveys_by_definition
 
 
 def read(data, name):

@@ -5,7 +5,7 @@ from attrs import frozen
 
 from amsim.inputs.anthropometry.children import Children
 from amsim.inputs.anthropometry.scores import z_scores
-from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ
+from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.labels import Array
 
 # WHO's flags: beyond these, a measurement is far more likely wrong than true. SMART's are about the survey's own mean.

@@ -1,1 +1,1 @@
-"""The bundled countries and regions: their published figures, and the layer that those make over a pack."""
+"""A country or region for a run: what is known of it, and the layer that this makes over a pack."""

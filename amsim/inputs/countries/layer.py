@@ -4,12 +4,12 @@ import numpy as np
 from attrs import evolve
 
 from amsim.inputs.countries.profile import Profile
-from amsim.inputs.countries.published import digests
 from amsim.inputs.countries.tables import tables_of
 from amsim.inputs.packs.evidence import bundled_under
 from amsim.inputs.packs.files import default_pack
 from amsim.inputs.packs.pack import Pack, Parameter
 from amsim.inputs.packs.parameters import checked, default_distribution
+from amsim.inputs.published.figures import digests
 from amsim.inputs.tables.table import Table
 
 # Where nobody has published the coverage of treatment: about the mean of the three countries that have, widely.

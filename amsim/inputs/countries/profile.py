@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from attrs import evolve, frozen
 
-from amsim.inputs.countries.names import Country
-from amsim.inputs.countries.published import Figure, latest, series_of
 from amsim.inputs.countries.regions import regional_figures
 from amsim.inputs.countries.trends import crisis_years, projected, without_crises
+from amsim.inputs.published.figures import Figure, latest, series_of
+from amsim.inputs.published.names import Country
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import EXIT_AGE
 

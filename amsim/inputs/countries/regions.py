@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from amsim.inputs.countries.names import Country, regions_of
-from amsim.inputs.countries.published import latest, series_of
-from amsim.inputs.scenarios.scenario import MORTALITY_AGES
+from amsim.inputs.packs.survey import MORTALITY_AGES
+from amsim.inputs.published.figures import latest, series_of
+from amsim.inputs.published.names import Country, regions_of
 from amsim.labels import EXIT_AGE, NEONATAL_END, Array
 
 # A region's survey finds only a handful of children in SAM, so its severe share of wasting is held this near the mean.

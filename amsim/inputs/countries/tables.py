@@ -11,8 +11,8 @@ from amsim.inputs.life_table import with_newborns_folded_in
 from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central
 from amsim.inputs.packs.evidence import bundled_under
-from amsim.inputs.scenarios.scenario import MORTALITY_AGES, Survey
-from amsim.inputs.scenarios.survey import fitted_to, person_years_in, shift_to, shifted
+from amsim.inputs.packs.rescaling import fitted_to, person_years_in, shift_to, shifted
+from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.tables.table import Table
 from amsim.labels import (
     AGE_GROUPS,

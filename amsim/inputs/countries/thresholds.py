@@ -2,8 +2,8 @@
 
 from attrs import frozen
 
-from amsim.inputs.countries.names import Country
-from amsim.inputs.countries.published import rows_of
+from amsim.inputs.published.figures import rows_of
+from amsim.inputs.published.names import Country
 
 DOLLARS_OF_2025 = 1.325  # for one of 2015, by the US GDP deflator
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amsim.inputs.countries.published import Series, latest
-from amsim.inputs.scenarios.scenario import MORTALITY_AGES
+from amsim.inputs.packs.survey import MORTALITY_AGES
+from amsim.inputs.published.figures import Series, latest
 
 _CRISIS_RISE, _CRISIS_DEATHS, _CRISIS_FALL = 1.1, 2.0, 1.5
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse, suggest
+from amsim.inputs.packs.survey import COMBINED, MUAC, SIZES
 from amsim.inputs.places.headers import FIGURES, NUMERIC, ROLES, WORDS, Header, header_of
 from amsim.inputs.places.place import Account
-from amsim.inputs.scenarios.scenario import COMBINED, MUAC, SIZES
 from amsim.inputs.tables.grid import HEADER_WITHIN, Grid, data_rows
 from amsim.inputs.tables.numbers import is_blank, looks_numeric
 from amsim.inputs.tables.sheets import Sheet, read_sheets

@@ -6,7 +6,7 @@ from functools import lru_cache
 import attrs
 from attrs import frozen
 
-from amsim.inputs.scenarios.scenario import COMBINED, MUAC, WHZ, Survey
+from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ, Survey
 from amsim.inputs.text import key_of
 
 WORDS = ("ages", "definition")

@@ -8,10 +8,10 @@ from attrs import evolve
 from dateutil import parser
 
 from amsim.errors import InputError
+from amsim.inputs.packs.survey import SIZES
 from amsim.inputs.places.columns import Columns
 from amsim.inputs.places.place import Account
 from amsim.inputs.places.rows import Row
-from amsim.inputs.scenarios.scenario import SIZES
 from amsim.inputs.tables.figures import noting
 
 _NO_YEAR = 4  # a leap year that no table means

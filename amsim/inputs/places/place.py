@@ -6,10 +6,11 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from amsim.errors import InputError
-from amsim.inputs.countries.names import no_regions, regions_of
+from amsim.inputs.packs.survey import COUNTS
+from amsim.inputs.published.names import no_regions, regions_of
 from amsim.inputs.scenarios.loading import Draft
 from amsim.inputs.scenarios.place import country_of
-from amsim.inputs.scenarios.scenario import COUNTS, Scenario
+from amsim.inputs.scenarios.scenario import Scenario
 
 ALL_PLACES = "all"
 NOMINAL_CHILDREN = 10_000  # for each place of a table that gives no sizes

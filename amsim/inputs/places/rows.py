@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
+from amsim.inputs.packs.survey import SIZES
 from amsim.inputs.places.columns import Columns
 from amsim.inputs.places.headers import ENDS, WORDS
 from amsim.inputs.places.place import Address
 from amsim.inputs.places.units import Unit
-from amsim.inputs.scenarios.scenario import SIZES
 from amsim.inputs.tables.numbers import NumberStyle, is_blank
 
 OLDER_SHARE = 54 / 60  # of the children under five, those aged 6-59 months

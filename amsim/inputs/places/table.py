@@ -8,7 +8,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.countries.names import Country, known_country
+from amsim.inputs.packs.survey import COMBINED, COUNTS, MUAC, SIZES, WHZ
 from amsim.inputs.places.columns import Columns, columns_of
 from amsim.inputs.places.headers import ENDS, FIGURES, NUMERIC, WORDS
 from amsim.inputs.places.periods import by_year
@@ -16,7 +16,7 @@ from amsim.inputs.places.place import NOMINAL_CHILDREN, Account, Place
 from amsim.inputs.places.rows import OLDER_SHARE, Row, address_in, row_of
 from amsim.inputs.places.totals import names_a_total, without_totals
 from amsim.inputs.places.units import Unit, units_of
-from amsim.inputs.scenarios.scenario import COMBINED, COUNTS, MUAC, SIZES, WHZ
+from amsim.inputs.published.names import Country, known_country
 from amsim.inputs.tables.figures import noting
 
 _DERIVED = {

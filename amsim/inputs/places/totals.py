@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from amsim.inputs.countries.names import Country, known_country, name_key
 from amsim.inputs.places.place import ALL_PLACES, Account
 from amsim.inputs.places.rows import Row
+from amsim.inputs.published.names import Country, known_country, name_key
 from amsim.inputs.tables.grid import Grid
 from amsim.inputs.text import key_of
 

@@ -8,8 +8,9 @@ import attrs
 
 from amsim.inputs import limits
 from amsim.inputs.countries.layer import borrows_recovery
+from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.scenarios.definitions import definition_problems
-from amsim.inputs.scenarios.scenario import BASELINE, MORTALITY_AGES, Scenario, Survey
+from amsim.inputs.scenarios.scenario import BASELINE, Scenario
 from amsim.labels import DAYS_PER_YEAR, TREATED
 
 

@@ -8,10 +8,11 @@ from amsim.inputs.countries.profile import cautions
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.parameters import unset
+from amsim.inputs.packs.rescaling import PER_10_POINTS, mortality_follows_wasting
+from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.plausible import plausible_range
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer
-from amsim.inputs.scenarios.scenario import WHZ, Scenario
-from amsim.inputs.scenarios.survey import PER_10_POINTS, mortality_follows_wasting
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.tables.table import Table
 from amsim.inputs.text import key_of
 from amsim.labels import AGE_GROUPS, SEXES, TREATED

@@ -9,12 +9,13 @@ from typing import Any
 import attrs
 
 from amsim.errors import suggest
-from amsim.inputs.countries.names import country_named
+from amsim.inputs import fields
 from amsim.inputs.packs.evidence import CURRENT, EVIDENCE, bundled_under
 from amsim.inputs.packs.files import PARTS
 from amsim.inputs.packs.parameters import check_value
 from amsim.inputs.packs.programmes import FIGURES, parameter_name
-from amsim.inputs.scenarios import fields, scenario
+from amsim.inputs.published.names import country_named
+from amsim.inputs.scenarios import scenario
 from amsim.inputs.text import key_of
 from amsim.labels import CONDITIONS, PRICINGS, TREATED
 

@@ -16,6 +16,7 @@ from amsim.inputs.countries.thresholds import affordability_of
 from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_age_pattern, with_evidence
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
 from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.survey import without_zeros
 from amsim.inputs.scenarios.consistency import contradictions
 from amsim.inputs.scenarios.definitions import RATIONS, with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
@@ -23,7 +24,6 @@ from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
 from amsim.inputs.scenarios.place import place_of, profile_in
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Run, Scenario, Shock, Vulnerability
-from amsim.inputs.scenarios.survey import without_zeros
 
 
 def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None, **run: Any) -> Scenario:

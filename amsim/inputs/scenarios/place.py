@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from amsim.errors import InputError
-from amsim.inputs.countries.names import Country, country_named, region_named
 from amsim.inputs.countries.profile import Profile, profile_of
 from amsim.inputs.packs.evidence import CURRENT, STUDY, bundled_under
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.survey import Survey
+from amsim.inputs.published.names import Country, country_named, region_named
 from amsim.inputs.scenarios.layers import Layer
-from amsim.inputs.scenarios.scenario import Run, Survey
+from amsim.inputs.scenarios.scenario import Run
 
 _DESCRIBING = ("births", "mortality", "incidence", "wasting_prevalence", "stunting_prevalence")
 

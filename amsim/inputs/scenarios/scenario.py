@@ -1,35 +1,23 @@
-"""A scenario in memory. Each field of a section carries the reader for the key of the same name."""
+"""A scenario in memory, section by section."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from attrs import NOTHING, asdict, evolve, field, frozen
+from attrs import evolve, frozen
 
-from amsim.inputs import limits
+from amsim.inputs import fields, limits
+from amsim.inputs.countries.profile import Profile
+from amsim.inputs.fields import key, number, proportion, whole
+from amsim.inputs.packs.draws import Quantiles, random_quantiles
 from amsim.inputs.packs.pack import Pack
-from amsim.inputs.scenarios import fields
-from amsim.inputs.scenarios.fields import Reader, number, proportion, whole
-from amsim.labels import EXIT_AGE, NEONATAL_END
-
-if TYPE_CHECKING:
-    from amsim.inputs.countries.profile import Profile
+from amsim.inputs.packs.survey import Survey
 
 BASELINE = "baseline"
 ENGINES = ("simpy", "compiled", "timestep")
 METHODS = ("incidence", "duration", "recovery", "given")
 EFFECTS = ("dalys", "deaths", "sam_cases")
-# What counts as wasted: by weight-for-height z-score, by mid-upper arm circumference, or by either.
-WHZ, MUAC, COMBINED = DEFINITIONS = ("whz", "muac", "combined")
-# Each chance of dying, with the age by which.
-MORTALITY_AGES = {"neonatal_mortality": NEONATAL_END, "infant_mortality": 1.0, "under_five_mortality": EXIT_AGE}
-SIZES = ("births", "children_under_five")
-COUNTS = (*SIZES, "sam_admissions", "mam_admissions")
 PROTOCOL = ("unit_cost", "sachets", "recovery_days", "wait_days")
 _MULTIPLIER = number(0, limits.MULTIPLIER)
-
-
-def key(reader: Reader, default: Any = NOTHING) -> Any:
-    return field(default=default, metadata={"reader": reader})
 
 
 @frozen
@@ -79,45 +67,6 @@ class Intervention:
     @property
     def has_target(self) -> bool:
         return any(getattr(self, figure) is not None for figure in ("coverage", "efficacy", *PROTOCOL))
-
-
-def figure(reader: Reader) -> Any:
-    """A key that may have an interval. The field holds its central value, and a parameter the interval."""
-    return key(fields.with_interval(reader), None)
-
-
-@frozen
-class Survey:
-    wasting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.9)))
-    sam_prevalence: float | None = figure(fields.zero_or(number(0.00001, 0.9)))
-    stunting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.95)))
-    ages: str = key(fields.choice("6-59", "0-59"), "6-59")
-    under_five_mortality: float | None = figure(fields.deaths_per_1000)
-    births: float | None = figure(whole(1, limits.BIRTHS))
-    place: str | None = key(fields.text, None)
-    definition: str = key(fields.choice(*DEFINITIONS), WHZ)
-    neonatal_mortality: float | None = figure(fields.chance_per_1000)
-    infant_mortality: float | None = figure(fields.chance_per_1000)
-    children_under_five: float | None = figure(whole(1, 5 * limits.BIRTHS))
-    sam_admissions: float | None = figure(whole(0, limits.BIRTHS))  # a year
-    mam_admissions: float | None = figure(whole(0, limits.BIRTHS))
-    sam_point_coverage: float | None = figure(proportion)
-    mam_point_coverage: float | None = figure(proportion)
-
-    @property
-    def describes_wasting(self) -> bool:
-        return bool(self.wasting_prevalence or self.sam_prevalence or self.sets_coverage)
-
-    @property
-    def sets_coverage(self) -> dict[str, str]:
-        """Each treatment whose coverage is to be solved for, with the key that gives it."""
-        keys = [key for key in self.figures if key.endswith(("_admissions", "_point_coverage"))]
-        return {f"{key[:3]}_treatment": key for key in keys}
-
-    @property
-    def figures(self) -> dict[str, float]:
-        """Those that are given."""
-        return {name: value for name, value in asdict(self).items() if isinstance(value, int | float)}
 
 
 @frozen
@@ -194,7 +143,7 @@ class Scenario:
     economics: Economics
     groups: dict[str, tuple[str, ...]]
     place: str  # in words
-    profile: "Profile | None"  # of its country or region, if it names one
+    profile: Profile | None  # of its country or region, if it names one
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -206,6 +155,11 @@ class Scenario:
 
     def baseline(self) -> "Scenario":
         return self.offering(BASELINE, {})
+
+    def quantiles(self, draw: int, attempt: int) -> Quantiles:
+        """Places share their doubt about every input but their own surveys, whose errors are independent."""
+        quantile, place = random_quantiles(self.run.seed, draw, attempt), self.survey.place or ""
+        return lambda name: quantile(name + place if name.startswith("survey.") else name)
 
     def running(self, **changes: Any) -> "Scenario":
         return evolve(self, run=evolve(self.run, **changes))

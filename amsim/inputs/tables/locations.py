@@ -6,7 +6,7 @@ from collections.abc import Collection
 from attrs import evolve
 
 from amsim.errors import InputError, suggest
-from amsim.inputs.countries.names import either_of, known_country, published_as
+from amsim.inputs.published.names import either_of, known_country, published_as
 from amsim.inputs.tables.grid import Grid
 from amsim.inputs.text import key_of
 

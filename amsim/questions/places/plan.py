@@ -7,18 +7,18 @@ from pathlib import Path
 from attrs import frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.countries.names import known_region, name_key
-from amsim.inputs.countries.published import FOLDER
 from amsim.inputs.formats.maps import Area
 from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.places.matching import read_map
 from amsim.inputs.places.place import Account, Place, regions_in
 from amsim.inputs.places.table import Table, read_places
+from amsim.inputs.published.figures import FOLDER
+from amsim.inputs.published.names import known_region, name_key
 from amsim.inputs.scenarios.loading import Draft
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.inputs.scenarios.survey import fitted_to
 from amsim.questions.packages import grid_of, groups_of
 from amsim.questions.places.offer import FLOORED
 from amsim.questions.preparation import fastest

@@ -6,7 +6,7 @@ from functools import cache
 
 from attrs import frozen
 
-from amsim.inputs.countries.published import rows_of, series_of
+from amsim.inputs.published.figures import rows_of, series_of
 from amsim.inputs.text import key_of
 
 # Publishers mean the first of these, and people may mean either.

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from numbers import Real
 from typing import Any, cast
 
+from attrs import NOTHING, field
 from dateutil import parser
 
 from amsim.errors import suggest
@@ -16,6 +17,11 @@ from amsim.inputs.tables.numbers import NumberStyle
 from amsim.inputs.text import key_of, tidy
 
 Reader = Callable[[Any], Any]
+
+
+def key(reader: Reader, default: Any = NOTHING) -> Any:
+    """A field of a section, which carries the reader for the key of the same name."""
+    return field(default=default, metadata={"reader": reader})
 
 
 def shown(value: Any) -> str:

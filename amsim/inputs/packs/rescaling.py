@@ -9,30 +9,15 @@ from scipy.special import ndtr, ndtri
 
 from amsim.errors import NoSolutionError
 from amsim.inputs import life_table
-from amsim.inputs.packs.draws import Quantiles, Values, central, random_quantiles
+from amsim.inputs.packs.draws import Values, central
 from amsim.inputs.packs.evidence import EVIDENCE, bundled_under
 from amsim.inputs.packs.pack import Pack
-from amsim.inputs.scenarios.scenario import MORTALITY_AGES, Scenario, Survey
+from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
 
 PER_10_POINTS = "place.mortality_per_10_points"
 _THE_WHOLE_WITHIN = 1.25  # a place about the size of its country is that country, whose mortality is known
-
-
-def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
-    for key, least in NEXT_TO_NONE.items():
-        if getattr(survey, key) == 0:
-            share = min(least, (survey.wasting_prevalence or 1) / 3) if key == "sam_prevalence" else least
-            survey = evolve(survey, **{key: share})  # type: ignore[arg-type]
-            notes.append(f"{file}: no rate can hold a prevalence of 0, so survey.{key} = 0 is read as {share:g}.")
-    return survey
-
-
-def quantiles_of(scenario: Scenario, draw: int, attempt: int) -> Quantiles:
-    """Places share their doubt about every input but their own surveys, whose errors are independent."""
-    quantile, place = random_quantiles(scenario.run.seed, draw, attempt), scenario.survey.place or ""
-    return lambda name: quantile(name + place if name.startswith("survey.") else name)
 
 
 def as_drawn(survey: Survey, values: Values) -> Survey:

@@ -1,0 +1,1 @@
+"""The bundled countries and regions: their names, and their figures as published."""
