@@ -7,7 +7,7 @@ import pandas as pd
 
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.packs.files import DEFAULT_PLACE
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, FILE, PACK, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES
 from amsim.inputs.scenarios.scenario import Scenario
 
@@ -40,17 +40,17 @@ def inputs_table(pack: Pack, profile: Profile | None) -> pd.DataFrame:
     figures, rows = profile.figures if profile else {}, []
     for name, it in pack.parameters.items():
         bounds = [it.lower, it.upper] if it.lower < it.upper else [np.nan] * 2
-        year = figures[name].year if it.layer == "country" and name in figures else np.nan
+        year = figures[name].year if it.layer == COUNTRY and name in figures else np.nan
         rows.append(("parameters", name, it.value, *bounds, it.unit, it.basis, it.source, it.layer, year))
     for name, table in pack.tables.items():
         by_origin: dict[tuple[str, str], list[str]] = {}
         for label, origin in table.origins.items():
             by_origin.setdefault(origin, []).append(str(label))
-        layer = "scenario" if name in pack.replaced_tables else "country" if name in pack.before_country else "pack"
+        layer = next((layer for layer in (FILE, COUNTRY) if name in pack.given_by(layer)), PACK)
         for (basis, source), labels in by_origin.items():
             shown = ", ".join(labels) if len(labels) < 8 and name != "life_expectancy" else f"{len(labels)} figures"
             origin = (basis, source or pack.files[name][0])
-            rows.append((name, shown, *[np.nan] * 3, "", *origin, "evidence" if basis == "fitted" else layer, np.nan))
+            rows.append((name, shown, *[np.nan] * 3, "", *origin, EVIDENCE if basis == "fitted" else layer, np.nan))
     for name, figure in figures.items():
         if "." not in name:  # which would make it a parameter
             source, basis = "; ".join(filter(None, (figure.source, figure.note))), "printed"
@@ -84,14 +84,14 @@ def _not_the_users(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The figures that the scenario leaves to the country or the pack, each with its words."""
     pack, surveyed = scenario.pack, set(scenario.survey.figures)
     for name, words, table in _OWN:
-        replaced = table in pack.replaced_tables or (name in _TOTALS and surveyed & set(_SURVEYED[table]))
-        if table in pack.before_country and not replaced:
+        replaced = table in pack.given_by(FILE) or (name in _TOTALS and surveyed & set(_SURVEYED[table]))
+        if table in pack.given_by(COUNTRY) and not replaced:
             yield name, words
     coverages = {f"{name}.coverage": f"coverage of {title}" for name, title in pack.titles.items()}
     for name, words in {"mother.underweight_share": "underweight mothers", **coverages}.items():
         given = pack.parameters[name]
         solved = name.removesuffix(".coverage") in scenario.survey.sets_coverage
-        if not solved and given.basis not in ("assumed", "supplied") and (given.layer == "country" or given.value):
+        if not solved and given.basis not in ("assumed", "supplied") and (given.layer == COUNTRY or given.value):
             yield name, words
 
 

@@ -8,14 +8,14 @@ from attrs import evolve
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.methods import KEEPING_RECOVERY, SPLIT
 from amsim.calibration.timeline import rate_index, rate_years
-from amsim.inputs.countries.layer import borrows_recovery
-from amsim.inputs.packs.draws import Values, central
-from amsim.inputs.packs.files import default_pack
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.evidence import bundled_under
+from amsim.inputs.packs.files import borrows_recovery, default_pack, has_bundled
+from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, REGION, Pack
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.inputs.tables.table import Table
 from amsim.labels import TREATED, Array
 
+_TREATMENT = [f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")]
 _REMEMBERED = 128
 _solved: OrderedDict[str, Solution] = OrderedDict()  # places share these, and they are half of each one's calibration
 
@@ -29,9 +29,7 @@ def splits(scenario: Scenario) -> bool:
 
 def _a_table_moves_wasting(pack: Pack, method: str) -> bool:
     """A user's own rates go with their own prevalences, and so do the lengths of episodes."""
-    own, bundled = pack.tables, default_pack().tables
-    rates, wasting = (own[name].same_figures(bundled[name]) for name in ("wasting_rates", "wasting_prevalence"))
-    return method == "incidence" and rates and not wasting
+    return method == "incidence" and has_bundled(pack, "wasting_rates") and not has_bundled(pack, "wasting_prevalence")
 
 
 def keeps_recovery(scenario: Scenario) -> bool:
@@ -49,7 +47,7 @@ def kept_recovery(
 ) -> tuple[Solution, Array]:
     """The solution that gives the rates, and its seven rates in each of the scenario's years."""
     method = scenario.calibration.method
-    values = _before_the_place(values, method)
+    values = _where_measured(scenario, values)
     there, method = evolve(scenario, pack=values.pack), "incidence" if method == KEEPING_RECOVERY else method
     key = _digest(there, values, (treated, method, nearby and nearby.corrections.tobytes()))
     solution = _solved.pop(key, None) or Calibrator(there, values, treated, method).solve(nearby)
@@ -71,41 +69,27 @@ def _digest(scenario: Scenario, values: Values, more: object) -> str:
     return digest.hexdigest()
 
 
-def _before_the_place(values: Values, method: str) -> Values:
-    if borrows_recovery(values.pack):
-        pack = values.pack
-        own = {name: pack.replaced[name].value for name, it in pack.parameters.items() if it.layer == "country"}
-        values = _with_tables(evolve(values, parameters=values.parameters | own), pack.before_country)
+def _where_measured(scenario: Scenario, values: Values) -> Values:
+    """The figures under which the rates of wasting arose."""
+    pack, method = values.pack, scenario.calibration.method
+    if borrows_recovery(pack):
+        countrys = [name for name, it in pack.parameters.items() if it.layer == COUNTRY]
+        values = values.taking(pack.up_to(EVIDENCE), parameters=countrys)
+        values = values.taking(bundled_under(scenario.evidence), pack.given_by(COUNTRY))
     elif method == KEEPING_RECOVERY:
         values = with_the_packs_wasting(values)
-    elif _a_table_moves_wasting(values.pack, method):
-        values = _with_tables(values, {"wasting_prevalence": default_pack().tables["wasting_prevalence"]})
+    elif _a_table_moves_wasting(pack, method):
+        values = values.taking(default_pack(), ["wasting_prevalence"])
     return _with_the_packs_treatment(values, method)
 
 
-def _with_tables(values: Values, tables: dict[str, Table]) -> Values:
-    pack = evolve(values.pack, tables=values.pack.tables | tables)
-    figures = central(pack).tables
-    return evolve(values, pack=pack, tables=values.tables | {name: figures[name] for name in tables})
-
-
 def _with_the_packs_treatment(values: Values, method: str) -> Values:
-    """The pack's prevalences arose under the pack's treatment, so a place's own must not enter its recovery rates.
-
-    A country, and the method that keeps recovery, also look past an edited copy of the bundled pack, to the original.
-    """
-    pack, bundled = values.pack, default_pack()
-    looks_past = method == KEEPING_RECOVERY or borrows_recovery(pack)
-    copied = looks_past and pack.tables["wasting_rates"].same_figures(bundled.tables["wasting_rates"])
-    original = bundled.parameters if copied else pack.parameters | pack.replaced
-    names = [f"{name}.{figure}" for name in TREATED for figure in ("coverage", "efficacy")]
-    changed = {name: original[name].value for name in names if original[name] != pack.parameters[name]}
-    return evolve(values, parameters=values.parameters | changed)
+    """A country, and the method that keeps recovery, look past an edited copy of the bundled pack, to the original."""
+    pack = values.pack
+    copied = borrows_recovery(pack) or (method == KEEPING_RECOVERY and has_bundled(pack, "wasting_rates"))
+    return values.taking(default_pack() if copied else pack.up_to(EVIDENCE), parameters=_TREATMENT)
 
 
 def with_the_packs_wasting(values: Values) -> Values:
-    pack, name = values.pack, "wasting_prevalence"
-    original = pack.replaced_tables.get(name)
-    if original is None or original.same_figures(pack.tables[name]):
-        return values
-    return _with_tables(values, {name: original})
+    beneath, name = values.pack.up_to(REGION), "wasting_prevalence"
+    return values if beneath.tables[name].same_figures(values.pack.tables[name]) else values.taking(beneath, [name])

@@ -20,7 +20,7 @@ from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, tim
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central, columns_for, sample
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import SURVEY, Pack
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.scenarios.consistency import offers
@@ -60,8 +60,8 @@ class World:
         solved = {}
         for name, key in scenario.survey.sets_coverage.items():
             fixed = unset(self.solved[f"{name}.coverage"])
-            solved[f"{name}.coverage"] = evolve(fixed, basis="derived", source=f"survey.{key}", layer="survey")
-        return evolve(scenario.pack, parameters=scenario.pack.parameters | solved)
+            solved[f"{name}.coverage"] = evolve(fixed, basis="derived", source=f"survey.{key}", layer=SURVEY)
+        return scenario.pack.under(SURVEY, {}, parameters=scenario.pack.parameters | solved)
 
     def model(self, scenario: Scenario) -> Model:
         constants = constants_for(evolve(scenario, pack=self.pack_of(scenario)), self.values, self.draw)

@@ -6,8 +6,7 @@ from attrs import evolve
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.countries.tables import tables_of
 from amsim.inputs.packs.evidence import bundled_under
-from amsim.inputs.packs.files import default_pack
-from amsim.inputs.packs.pack import Pack, Parameter
+from amsim.inputs.packs.pack import COUNTRY, REGION, Pack, Parameter
 from amsim.inputs.packs.parameters import checked, default_distribution
 from amsim.inputs.published.figures import digests
 from amsim.inputs.tables.table import Table
@@ -16,8 +15,16 @@ from amsim.inputs.tables.table import Table
 ASSUMED_COVERAGE, _LEAST_COVERAGE, _MOST_COVERAGE = 0.3, 0.05, 0.65
 
 
-def with_country_tables(pack: Pack, profile: Profile, evidence: str) -> Pack:
-    """This comes before a scenario's own tables, so that a coarse figure in those rescales the country's pattern."""
+def with_country(pack: Pack, profile: Profile, evidence: str) -> Pack:
+    """And then with its region, if the profile is a region's."""
+    tables, notes = _tables(pack, profile, evidence)
+    national = _tables(pack, profile.whole, evidence)[0] if profile.whole else tables
+    parameters = pack.parameters | _parameters(pack, profile, evidence)
+    pack = pack.under(COUNTRY, national, parameters=parameters, files=pack.files | digests(), notes=pack.notes + notes)
+    return pack.under(REGION, tables) if profile.region else pack
+
+
+def _tables(pack: Pack, profile: Profile, evidence: str) -> tuple[dict[str, Table], tuple[str, ...]]:
     bundled, tables, notes = bundled_under(evidence).tables, {}, []
     for name, table in tables_of(profile, evidence).items():
         own = pack.tables[name]
@@ -31,13 +38,7 @@ def with_country_tables(pack: Pack, profile: Profile, evidence: str) -> Pack:
                 for part in ("value", "lower", "upper")
             }
             tables[name] = evolve(table, **parts)
-    return evolve(
-        pack,
-        tables=pack.tables | tables,
-        before_country={name: bundled[name] for name in tables},
-        files=pack.files | digests(),
-        notes=(*pack.notes, *notes),
-    )
+    return tables, tuple(notes)
 
 
 def _changed_cells(name: str, own: Table, bundled: Table) -> np.ndarray:
@@ -49,24 +50,17 @@ def _changed_cells(name: str, own: Table, bundled: Table) -> np.ndarray:
     return changed | (~used & changed[used].all()) if name != "birth_size" else changed.any(axis=1, keepdims=True)
 
 
-def borrows_recovery(pack: Pack) -> bool:
-    """Whether its wasting is a country's while its rates of wasting are the bundled ones, which do not fit it."""
-    bundled = default_pack().tables["wasting_rates"]
-    return "wasting_prevalence" in pack.before_country and pack.tables["wasting_rates"].same_figures(bundled)
-
-
-def with_country_parameters(pack: Pack, profile: Profile, evidence: str) -> Pack:
+def _parameters(pack: Pack, profile: Profile, evidence: str) -> dict[str, Parameter]:
     bundled, changed = bundled_under(evidence).parameters, {}
-    for name, (value, bounds, basis, source) in _parameters(profile).items():
+    for name, (value, bounds, basis, source) in _published(profile).items():
         if name in bundled and pack.parameters[name].figures == bundled[name].figures:
             lower, upper = bounds or (value, value)
-            given = Parameter(value, lower, upper, default_distribution(name), bundled[name].unit, basis, source)
-            changed[name] = checked(name, evolve(given, layer="country"))
-    replaced = {name: pack.parameters[name] for name in changed}
-    return evolve(pack, parameters=pack.parameters | changed, replaced=pack.replaced | replaced)
+            words = (default_distribution(name), bundled[name].unit, basis, source, COUNTRY)
+            changed[name] = checked(name, Parameter(value, lower, upper, *words))
+    return changed
 
 
-def _parameters(profile: Profile) -> dict[str, tuple[float, tuple[float, float] | None, str, str]]:
+def _published(profile: Profile) -> dict[str, tuple[float, tuple[float, float] | None, str, str]]:
     found = {
         name: (figure.value, figure.bounds, "printed", figure.source)
         for name, figure in profile.figures.items()

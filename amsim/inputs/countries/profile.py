@@ -25,6 +25,7 @@ class Profile:
     figures: dict[str, Figure]  # of the first year; a region's own, where it has them
     national: dict[int, dict[str, float]]  # by year, which is 0 alone if there are no trends
     regional: dict[int, dict[str, float]]  # likewise, those figures that differ in the region
+    whole: "Profile | None"  # its country's, if it is a region
 
     @property
     def name(self) -> str:
@@ -51,7 +52,8 @@ def profile_of(country: Country, region: str | None, first_year: int, last_year:
         figures[name] = (
             evolve(latest(own, first_year), note=note, value=value) if own else evolve(figures[name], value=value)
         )
-    return Profile(country, region, first_year, trends, figures, national, regional)
+    whole = profile_of(country, None, first_year, last_year, trends) if region else None
+    return Profile(country, region, first_year, trends, figures, national, regional, whole)
 
 
 def cautions(profile: Profile) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ from attrs import evolve
 
 from amsim.inputs.life_table import WIDTHS
 from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.pack import FILE
 from amsim.inputs.tables.table import BORROWED
 from amsim.labels import AGE_EDGES, CAUSES, DAYS_PER_YEAR, FIRST_POSTNEONATAL, WASTING, Array, Cause, Wasting
 
@@ -18,7 +19,7 @@ def following_wasting(values: Values, in_the_pack: Values, years: range) -> Valu
     """`values` with its mortality, year by year, moved from the wasting of `in_the_pack` to its own."""
     table = values.pack.tables["mortality"]
     # A cause that the scenario's own table names describes the place already.
-    own = "mortality" in values.pack.replaced_tables
+    own = "mortality" in values.pack.given_by(FILE)
     free = np.array([not own or table.origins.get(cause, BORROWED) == BORROWED for cause in CAUSES])
     moved = []
     for year in years:

@@ -1,10 +1,10 @@
 """One draw of every input. A named quantity takes one quantile, keyed by its name, in all its sexes and ages."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from scipy.special import expit, logit, ndtri
 
 from amsim.errors import InputError, NoSolutionError
@@ -32,6 +32,13 @@ class Values:
     def at(self, name: str, year: int) -> Array:
         """By sex, age group and label."""
         return self.pack.tables[name].at(self.tables[name], year)
+
+    def taking(self, other: Pack, tables: Collection[str] = (), parameters: Collection[str] = ()) -> "Values":
+        """With the central figures of another pack or layer, for the tables named and those parameters that differ."""
+        pack = evolve(self.pack, tables=self.pack.tables | {name: other.tables[name] for name in tables})
+        figures = central(pack).tables if tables else {}
+        theirs = {name: it.value for name in parameters if (it := other.parameters[name]) != pack.parameters[name]}
+        return Values(pack, self.tables | {name: figures[name] for name in tables}, self.parameters | theirs)
 
 
 def random_quantiles(seed: int, draw: int, attempt: int) -> Quantiles:

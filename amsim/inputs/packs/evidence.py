@@ -10,14 +10,14 @@ from attrs import evolve, frozen
 
 from amsim.inputs.packs.age_pattern import RATIOS, split_where_bundled
 from amsim.inputs.packs.files import BUNDLED, default_pack, sheet_for
-from amsim.inputs.packs.pack import Pack, Parameter
+from amsim.inputs.packs.pack import EVIDENCE, Pack, Parameter
 from amsim.inputs.packs.parameters import read_parameters
 from amsim.inputs.packs.programmes import Definition, read_programmes
 from amsim.inputs.tables.by_age import read_table
 from amsim.inputs.tables.schema import SCHEMAS
 from amsim.inputs.tables.table import Table
 
-STUDY, CURRENT = EVIDENCE = ("study_2022", "current")
+STUDY, CURRENT = SETS_OF_EVIDENCE = ("study_2022", "current")
 FOLDER = BUNDLED / "evidence" / CURRENT
 # Keys of a scenario file whose defaults differ.
 DEFAULTS: dict[str, dict[str, dict[str, object]]] = {
@@ -40,22 +40,13 @@ def current_evidence() -> Evidence:
         name: sheet_for(name, FOLDER / f"{name}.csv", []) for name in ("parameters", "programmes", "relative_risks")
     }
     programmes = read_programmes(sheets["programmes"])
-    parameters = read_parameters(sheets["parameters"], None, (), [])
+    parameters = read_parameters(sheets["parameters"], {}, (), [])
     return Evidence(
-        {name: evolve(own, layer="evidence") for name, own in parameters.items()},
+        {name: evolve(own, layer=EVIDENCE) for name, own in parameters.items()},
         programmes,
         read_table(sheets["relative_risks"], SCHEMAS["relative_risks"], default_pack().tables, None, []),
         {f"evidence.{name}": (f"amsim/data/evidence/{CURRENT}/{name}.csv", own.digest) for name, own in sheets.items()},
     )
-
-
-def with_age_pattern(pack: Pack, evidence: str) -> Pack:
-    """This part comes before a scenario's own tables, so that a coarse rate in those rescales the finer pattern."""
-    if evidence == STUDY:
-        return pack
-    ratios = {name: current_evidence().parameters[name].value for name in RATIOS}
-    mortality = split_where_bundled(pack.tables["mortality"], default_pack().tables["mortality"], ratios)
-    return evolve(pack, tables=pack.tables | {"mortality": mortality}, age_pattern=ratios)
 
 
 def with_evidence(pack: Pack, evidence: str) -> Pack:
@@ -67,19 +58,22 @@ def with_evidence(pack: Pack, evidence: str) -> Pack:
         for name, own in pack.parameters.items()
         if name not in bundled or own.figures != bundled[name].figures
     }
-    risks, notes = _with_risks(pack, layer.relative_risks)
-    return evolve(
-        pack,
+    ratios = {name: layer.parameters[name].value for name in RATIOS}
+    layered = pack.under(
+        EVIDENCE,
+        {"mortality": split_where_bundled(pack.tables["mortality"], default_pack().tables["mortality"], ratios)},
         parameters=pack.parameters | layer.parameters | theirs,
         programmes=pack.programmes | {name: pack.programmes.get(name, own) for name, own in layer.programmes.items()},
-        tables=pack.tables | {"relative_risks": risks},
         files=pack.files | layer.files,
-        notes=(*pack.notes, *notes),
+        age_pattern=ratios,
     )
+    return with_current_risks(layered)
 
 
-def _with_risks(pack: Pack, added: Table) -> tuple[Table, list[str]]:
+def with_current_risks(pack: Pack) -> Pack:
+    """Those of wasting, for each cause that the pack's table has none for."""
     own, bundled = pack.tables["relative_risks"], default_pack().tables["relative_risks"]
+    added = current_evidence().relative_risks
     named = {label.split(".")[2] for label in own.labels if label.startswith("wasting.")}
     new = [at for at, label in enumerate(added.labels) if label.split(".")[2] not in named]
 
@@ -103,13 +97,16 @@ def _with_risks(pack: Pack, added: Table) -> tuple[Table, list[str]]:
         else np.pad(own.columns, [(0, 0)] * 3 + [(0, len(new)), (0, 0)], constant_values=np.nan),
         origins=own.origins | {label: added.origins[label] for label in labels},
     )
-    note = (
-        f"{pack.files['relative_risks'][0]} has its own risks of wasting, but the current evidence's for other causes "
-        "and PEM, which are added to them, were fitted beside the bundled ones. Check the total with `amsim scorecard`."
-    )
-    return table, [note] * bool(new and on_wasting(own) != on_wasting(bundled))
+    if new and on_wasting(own) != on_wasting(bundled):
+        note = (
+            f"{pack.files['relative_risks'][0]} has its own risks of wasting, but the current evidence's for other "
+            "causes and PEM, which are added to them, were fitted beside the bundled ones. Check the total with "
+            "`amsim scorecard`."
+        )
+        pack = evolve(pack, notes=(*pack.notes, note))
+    return evolve(pack, tables=pack.tables | {"relative_risks": table})
 
 
 @cache
 def bundled_under(evidence: str) -> Pack:
-    return with_evidence(with_age_pattern(default_pack(), evidence), evidence)
+    return with_evidence(default_pack(), evidence)

@@ -7,14 +7,13 @@ from pathlib import Path
 from attrs import evolve
 
 from amsim.errors import InputError, refuse, suggest
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import COUNTRY, Pack
 from amsim.inputs.packs.parameters import read_parameters
 from amsim.inputs.packs.programmes import read_programmes
 from amsim.inputs.tables.births import read_birth_size, read_life_expectancy
 from amsim.inputs.tables.by_age import read_table
 from amsim.inputs.tables.schema import SCHEMAS, TABLE_NAMES
 from amsim.inputs.tables.sheets import Sheet, read_sheets
-from amsim.inputs.tables.table import Table
 from amsim.inputs.text import key_of
 
 BUNDLED = Path(__file__).parents[2] / "data"
@@ -30,25 +29,32 @@ def bundled_names() -> list[str]:
 @cache
 def default_pack() -> Pack:
     """The pack that names the parameters, and lends its patterns to any other."""
-    return _whole_pack(DEFAULT_PACK, BUNDLED / DEFAULT_PACK, None, None)
+    return _whole_pack(Pack(DEFAULT_PACK, {}, {}, {}, {}, ()), BUNDLED / DEFAULT_PACK, None)
+
+
+def has_bundled(pack: Pack, table: str) -> bool:
+    return pack.tables[table].same_figures(default_pack().tables[table])
+
+
+def borrows_recovery(pack: Pack) -> bool:
+    """Whether its wasting is a country's while its rates of wasting are the bundled ones, which do not fit it."""
+    return "wasting_prevalence" in pack.given_by(COUNTRY) and has_bundled(pack, "wasting_rates")
 
 
 def read_pack(data: str | Path, location: str | None) -> Pack:
     """`data` is a bundled pack's name, or a path."""
     if data == DEFAULT_PACK:
         return default_pack()
-    return _whole_pack(Path(data).stem, BUNDLED / data if isinstance(data, str) else data, default_pack(), location)
+    lender = evolve(default_pack(), name=Path(data).stem)
+    return _whole_pack(lender, BUNDLED / data if isinstance(data, str) else data, location)
 
 
 def with_tables(pack: Pack, replacements: Mapping[str, Path], location: str | None) -> Pack:
     notes = list(pack.notes)
-    sheets = {name: sheet_for(name, path, notes) for name, path in replacements.items()}
-    replaced = {name: table for name, table in pack.tables.items() if name in sheets}
-    joined = _joined(pack.name, sheets, pack, location, notes)
-    return evolve(joined, replaced_tables=replaced, before_country=pack.before_country, age_pattern=pack.age_pattern)
+    return _joined(pack, {name: sheet_for(name, path, notes) for name, path in replacements.items()}, location, notes)
 
 
-def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) -> Pack:
+def _whole_pack(lender: Pack, path: Path, location: str | None) -> Pack:
     notes: list[str] = []
     sheets: dict[str, Sheet] = {}
     if path.is_dir():
@@ -63,7 +69,7 @@ def _whole_pack(name: str, path: Path, base: Pack | None, location: str | None) 
     remedy = "Add it (`amsim init` writes a whole pack), or replace single tables under [tables] instead."
     missing = [part for part in PARTS if part not in sheets and part != "programmes"]  # definitions can be borrowed
     refuse(path, [f"the pack has no table {part}. {remedy}" for part in missing])
-    return _joined(name, sheets, base, location, notes)
+    return _joined(lender, sheets, location, notes)
 
 
 def sheet_for(name: str, path: Path, notes: list[str]) -> Sheet:
@@ -83,11 +89,9 @@ def sheet_for(name: str, path: Path, notes: list[str]) -> Sheet:
 _VALUE_HEADERS = {"value", "val", "mean", "share_of_births", "draw_0", "draw_1", "priced_by"}
 
 
-def _joined(name: str, sheets: Mapping[str, Sheet], base: Pack | None, location: str | None, notes: list[str]) -> Pack:
+def _joined(base: Pack, sheets: Mapping[str, Sheet], location: str | None, notes: list[str]) -> Pack:
     """Every sheet is read even after one fails, so that all the problems are reported together."""
-    tables: dict[str, Table] = dict(base.tables) if base else {}
-    parameters = base.parameters if base else None
-    programmes, failures = dict(base.programmes) if base else {}, []
+    tables, parameters, programmes, failures = dict(base.tables), base.parameters, dict(base.programmes), []
     for part in (part for part in PARTS if part in sheets):
         try:
             if part == "parameters":
@@ -102,7 +106,8 @@ def _joined(name: str, sheets: Mapping[str, Sheet], base: Pack | None, location:
                 tables[part] = read_table(sheets[part], SCHEMAS[part], tables, location, notes)
         except InputError as error:
             failures.append(str(error))
-    if failures or parameters is None:
+    if failures:
         raise InputError("\n".join(failures))
     files = {part: (sheet.source.replace(f"{BUNDLED}", "amsim/data"), sheet.digest) for part, sheet in sheets.items()}
-    return Pack(name, tables, parameters, programmes, (base.files if base else {}) | files, tuple(dict.fromkeys(notes)))
+    read = evolve(base, tables=tables, parameters=parameters, programmes=programmes)
+    return evolve(read, files=base.files | files, notes=tuple(dict.fromkeys(notes)))

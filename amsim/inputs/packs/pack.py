@@ -1,10 +1,17 @@
-"""A data pack in memory: its tables, its parameters and where they came from."""
+"""A data pack in memory: its tables and parameters, and the layers that made them what they are."""
 
-from attrs import field, frozen
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import evolve, field, frozen
 
 from amsim.inputs.packs.programmes import Definition, unit_of
 from amsim.inputs.tables.table import Table
 from amsim.labels import TREATED
+
+# From the bottom. A survey is last, as it rescales even a scenario file's own tables.
+LAYERS = ("pack", "evidence", "country", "region", "scenario", "survey")
+PACK, EVIDENCE, COUNTRY, REGION, FILE, SURVEY = LAYERS
 
 
 @frozen
@@ -16,7 +23,7 @@ class Parameter:
     unit: str
     basis: str
     source: str
-    layer: str = "pack"  # or "evidence", "country", "survey" or "scenario"
+    layer: str = PACK
 
     @property
     def figures(self) -> tuple[float, float, float]:
@@ -25,16 +32,30 @@ class Parameter:
 
 @frozen(eq=False)
 class Pack:
+    """The figures as of one layer, over those beneath it."""
+
     name: str
     tables: dict[str, Table]
     parameters: dict[str, Parameter]
     programmes: dict[str, Definition]  # the preventive ones
     files: dict[str, tuple[str, str]]  # each table's file and its SHA-256
     notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
-    replaced: dict[str, Parameter] = field(factory=dict)  # the pack's own, where a country or a scenario gives another
-    replaced_tables: dict[str, Table] = field(factory=dict)  # likewise
-    before_country: dict[str, Table] = field(factory=dict)  # the bundled ones that a country rescales
     age_pattern: dict[str, float] = field(factory=dict)  # the ratios by which its mortality has been split
+    layer: str = PACK
+    gives: tuple[str, ...] = ()  # the tables that this layer has in place of those beneath
+    beneath: "Pack | None" = None
+
+    def under(self, layer: str, tables: Mapping[str, Table], **changes: Any) -> "Pack":
+        """With one more layer."""
+        return evolve(self, tables={**self.tables, **tables}, layer=layer, gives=tuple(tables), beneath=self, **changes)
+
+    def up_to(self, layer: str) -> "Pack":
+        """As it was before any higher layer."""
+        return self.beneath.up_to(layer) if self.beneath and LAYERS.index(self.layer) > LAYERS.index(layer) else self
+
+    def given_by(self, layer: str) -> tuple[str, ...]:
+        """The tables of a layer, whether or not a higher one replaces them."""
+        return own.gives if (own := self.up_to(layer)).layer == layer else ()
 
     @property
     def programme_names(self) -> tuple[str, ...]:

@@ -65,9 +65,9 @@ def default_distribution(name: str) -> str:
 
 
 def read_parameters(
-    sheet: Sheet, known: Mapping[str, Parameter] | None, programmes: Collection[str], notes: list[str]
+    sheet: Sheet, known: Mapping[str, Parameter], programmes: Collection[str], notes: list[str]
 ) -> dict[str, Parameter]:
-    """`known` is the bundled pack's, whose names are the model's; None when reading that pack itself.
+    """`known` is the bundled pack's, whose names are the model's; empty when reading that pack itself.
 
     Any figure of any of the `programmes` may be given too.
     """

@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 from amsim.errors import NoSolutionError
 from amsim.inputs import life_table
 from amsim.inputs.packs.draws import Values, central
-from amsim.inputs.packs.evidence import EVIDENCE, bundled_under
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.evidence import SETS_OF_EVIDENCE, bundled_under
+from amsim.inputs.packs.pack import COUNTRY, FILE, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
@@ -34,10 +34,9 @@ def person_years_in(values: Values, year: int) -> Array:
 def mortality_follows_wasting(survey: Survey, pack: Pack, year: int) -> bool:
     """Whether it is a place of its own, with wasting of its own, whose mortality is only its country's."""
     size, wasting = survey.births or survey.children_under_five, survey.wasting_prevalence or survey.sam_prevalence
-    own_table = "mortality" in pack.replaced_tables or not (
-        "mortality" in pack.before_country
-        or any(pack.tables["mortality"].same_figures(bundled_under(it).tables["mortality"]) for it in EVIDENCE)
-    )
+    bundled = (bundled_under(evidence).tables["mortality"] for evidence in SETS_OF_EVIDENCE)
+    countrys = "mortality" in pack.given_by(COUNTRY) or any(map(pack.tables["mortality"].same_figures, bundled))
+    own_table = "mortality" in pack.given_by(FILE) or not countrys
     if not (size and wasting) or survey.infant_mortality or survey.under_five_mortality or own_table:
         return False
     values = central(pack)

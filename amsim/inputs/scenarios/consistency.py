@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from amsim.inputs import limits
-from amsim.inputs.countries.layer import borrows_recovery
+from amsim.inputs.packs.files import borrows_recovery
 from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.scenarios.definitions import definition_problems
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from amsim.errors import InputError, refuse, suggest
 from amsim.inputs.packs.evidence import CURRENT, current_evidence
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import FILE, Pack, Parameter
 from amsim.inputs.packs.parameters import checked, default_distribution, unset, with_usual_figures
 from amsim.inputs.packs.programmes import (
     MULTIPLIERS,
@@ -22,6 +22,7 @@ from amsim.inputs.packs.programmes import (
 )
 from amsim.inputs.scenarios.keys import Key
 from amsim.inputs.scenarios.layers import Layer
+from amsim.inputs.tables.figures import NUMERIC
 from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES, TREATED
 
 _WORDS = attrs.fields_dict(Definition)
@@ -36,29 +37,22 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
                 name = checked_name(key[1])
             except ValueError as error:
                 raise InputError(f"{source}: programmes.{key[1]}: {error}.") from None
-            words = {key[2]: given} if key[2] in _WORDS else {}
-            programmes[name] = evolve(programmes.get(name, new_definition(name)), **words)
+            own = {key[2]: given} if key[2] in _WORDS else {}
+            programmes[name] = evolve(programmes.get(name, new_definition(name)), **own)
     _require_known_names(evolve(pack, programmes=programmes), layer)
 
-    before = with_usual_figures(pack.parameters, programmes)
-    parameters = dict(before)
+    parameters = with_usual_figures(pack.parameters, programmes)
     for key, (given, source) in layer.items():
         if name := _parameter_of(key, given, pack):
             figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
-            changes: dict[str, Any] = {
-                "distribution": default_distribution(name),
-                "basis": "supplied",
-                "source": Path(source).name,
-                "layer": "scenario",
-            }
+            value, lower, upper = (figures[end] for end in NUMERIC)
+            words = (default_distribution(name), parameters.get(name, unset(0)).unit, "supplied", Path(source).name)
             try:
-                parameters[name] = checked(name, evolve(parameters.get(name, unset(0)), **figures, **changes))
+                parameters[name] = checked(name, Parameter(value, lower, upper, *words, FILE))
             except ValueError as error:
                 section = "" if name.startswith(f"{key[0]}.") else f"{key[0]}."
                 raise InputError(f"{source}: {section}{error}.") from None
-    replaced = {name: own for name, own in before.items() if parameters[name] is not own}
-    replaced |= {name: own for name, own in parameters.items() if name not in before}
-    return evolve(pack, programmes=programmes, parameters=parameters, replaced=replaced | pack.replaced)
+    return evolve(pack, programmes=programmes, parameters=parameters)
 
 
 def _parameter_of(key: Key, given: Any, pack: Pack) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from amsim.inputs.countries.profile import cautions
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import COUNTRY, FILE, PACK, Pack
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.rescaling import PER_10_POINTS, mortality_follows_wasting
 from amsim.inputs.packs.survey import WHZ
@@ -62,11 +62,11 @@ def _pack_figures(pack: Pack) -> Iterator[str]:
     """Those that are not the bundled pack's."""
     bundled = default_pack()
     for name, given in pack.parameters.items():
-        own = given.layer == "pack" and given.value != bundled.parameters.get(name, unset(0)).value
+        own = given.layer == PACK and given.value != bundled.parameters.get(name, unset(0)).value
         if own and (doubt := plausible_range(f"parameters.{name}").doubt(given.value)):
             yield f"{pack.files['parameters'][0]}: {name} {doubt}"
     for name, table in pack.tables.items():
-        if table is not bundled.tables[name] and (name in pack.replaced_tables or name not in pack.before_country):
+        if table is not bundled.tables[name] and (name in pack.given_by(FILE) or name not in pack.given_by(COUNTRY)):
             found: dict[str, str] = {}  # the first cell of each label is enough
             for label, cell, value in _cells(name, table):
                 if label not in found and (doubt := plausible_range(f"{name}.{label}.{cell[-1]}").doubt(value)):
@@ -127,7 +127,7 @@ def _country(scenario: Scenario) -> Iterator[str]:
     yield from (caution for key, caution in cautions(profile) if key not in scenario.survey.figures)
     today = {name: pack.parameters[f"{name}.coverage"] for name in pack.programme_names}
     today = {
-        name: it for name, it in today.items() if it.layer == "country" and name not in scenario.survey.sets_coverage
+        name: it for name, it in today.items() if it.layer == COUNTRY and name not in scenario.survey.sets_coverage
     }
     if assumed := [name for name in TREATED if name in today and today[name].basis == "assumed"]:
         own = today[assumed[0]]

@@ -10,7 +10,7 @@ import attrs
 
 from amsim.errors import suggest
 from amsim.inputs import fields
-from amsim.inputs.packs.evidence import CURRENT, EVIDENCE, bundled_under
+from amsim.inputs.packs.evidence import CURRENT, SETS_OF_EVIDENCE, bundled_under
 from amsim.inputs.packs.files import PARTS
 from amsim.inputs.packs.parameters import check_value
 from amsim.inputs.packs.programmes import FIGURES, parameter_name
@@ -89,7 +89,7 @@ def known_keys() -> dict[str, Any]:
     }
     return {
         **{"format": fields.whole(1, 10**6), "extends": _path, "name": fields.text, "data": _path},
-        "evidence": fields.choice(*EVIDENCE),
+        "evidence": fields.choice(*SETS_OF_EVIDENCE),
         "country": lambda value: country_named(fields.text(value)).name,
         "region": fields.or_nothing(fields.text),
         "trends": fields.flag,

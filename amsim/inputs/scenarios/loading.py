@@ -10,12 +10,12 @@ import attrs
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.countries.layer import with_country_parameters, with_country_tables
+from amsim.inputs.countries.layer import with_country
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.countries.thresholds import affordability_of
-from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_age_pattern, with_evidence
+from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_current_risks, with_evidence
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
-from amsim.inputs.packs.pack import Pack
+from amsim.inputs.packs.pack import FILE, PACK, Pack
 from amsim.inputs.packs.survey import without_zeros
 from amsim.inputs.scenarios.consistency import contradictions
 from amsim.inputs.scenarios.definitions import RATIONS, with_own_figures
@@ -24,6 +24,7 @@ from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
 from amsim.inputs.scenarios.place import place_of, profile_in
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Run, Scenario, Shock, Vulnerability
+from amsim.inputs.tables.schema import TABLE_NAMES
 
 
 def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None, **run: Any) -> Scenario:
@@ -113,12 +114,19 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[str]) -> Scen
 
 
 def _pack_of(settings: Mapping[str, Any], evidence: str, profile: Profile | None) -> Pack:
-    """The layers beneath a scenario's own figures."""
-    location = settings.get("location")
-    pack = with_age_pattern(read_pack(settings.get("data", DEFAULT_PACK), location), evidence)
-    pack = with_country_tables(pack, profile, evidence) if profile else pack
-    pack = with_evidence(with_tables(pack, settings.get("tables", {}), location), evidence)
-    return with_country_parameters(pack, profile, evidence) if profile else pack
+    """Every layer, up to the file's own tables. A coarse figure in those rescales the pattern beneath them."""
+    location, files = settings.get("location"), settings.get("tables", {})
+    tables = {name: path for name, path in files.items() if name in TABLE_NAMES}
+    parts = {name: path for name, path in files.items() if name not in tables}  # these stand for the pack's own
+    pack = with_evidence(
+        with_tables(read_pack(settings.get("data", DEFAULT_PACK), location), parts, location), evidence
+    )
+    pack = with_country(pack, profile, evidence) if profile else pack
+    own_risks = "relative_risks" in tables
+    # The file's risks take the place of the pack's alone, and the evidence then adds to them likewise.
+    risks = {"relative_risks": pack.up_to(PACK).tables["relative_risks"]} if own_risks else {}
+    pack = evolve(with_tables(pack.under(FILE, risks), tables, location), gives=tuple(tables))
+    return with_current_risks(pack) if own_risks and evidence == CURRENT else pack
 
 
 def _central(keys: Mapping[str, Any]) -> dict[str, Any]:
