@@ -11,8 +11,9 @@ from amsim.app.form import TITLES, TODAY, Question, programme_fields
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.inputs.scenarios.writing import as_toml
 from amsim.questions.combinations import best_within
-from amsim.questions.first_look import calibrated, first_look
+from amsim.questions.first_look import first_look
 from amsim.questions.packages import Packages
+from amsim.questions.preparation import calibrated
 from amsim.questions.results import Results
 from amsim.questions.run import carry_out
 from amsim.report.brief import brief
@@ -60,7 +61,7 @@ def _execution(ticket: Path | None) -> ExecutionOptions:
 def within_budget(question: Question, ticket: Path) -> Question:
     """Its targets are then the most that each programme may reach."""
     execution = _execution(ticket)
-    offer = Packages(*calibrated(question.scenario(_BUDGET_CHILDREN)), execution, levels=())
+    offer = Packages(*calibrated(question.scenario(_BUDGET_CHILDREN), remember=True), execution, levels=())
     bought = offer.interventions(best_within(offer, question.budget or 0))
     keys = {key: it for key, it in question.keys.items() if not key.startswith("interventions.")}
     keys |= {f"interventions.{name}.coverage": targets.coverage for name, targets in bought.items()}
@@ -75,7 +76,7 @@ def bought(question: Question) -> str:
 
 def results_of(question: Question, stage: int, ticket: Path | None = None) -> Results:
     execution = _execution(ticket)
-    return carry_out(*calibrated(question.scenario(*STAGES[stage])), execution, None, resume=False)
+    return carry_out(*calibrated(question.scenario(*STAGES[stage]), remember=True), execution, None, resume=False)
 
 
 def reply_to(question: Question, stage: int, ticket: Path | None = None) -> Reply:

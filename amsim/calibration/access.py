@@ -12,20 +12,20 @@ from amsim.inputs.packs.draws import Values
 from amsim.inputs.packs.parameters import SHORTEST_WAIT_DAYS
 from amsim.inputs.packs.rescaling import as_drawn
 from amsim.inputs.packs.survey import COMBINED
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.setting import Setting
 from amsim.labels import FIRST_TREATED, STATE_OF_LEVEL, TREATED, Array, Wasting
 
 _TOLERANCE, _MOST_ROUNDS, _START = 5e-4, 25, 0.4
 
 
 def solved_coverage(
-    scenario: Scenario, values: Values, solve: Callable[[Values, Solution | None], Solution], start: dict[str, float]
+    setting: Setting, values: Values, solve: Callable[[Values, Solution | None], Solution], start: dict[str, float]
 ) -> dict[str, float]:
     """Parameters, by name. Prevalence is held, so more access means more cases, and each trial is calibrated afresh.
 
     Either figure is nearly a power of coverage, so the secant method on logs settles in a few rounds.
     """
-    keys, drawn = scenario.survey.sets_coverage, as_drawn(scenario.survey, values).figures
+    keys, drawn = setting.survey.sets_coverage, as_drawn(setting.survey, values).figures
     found = {f"{name}.coverage": 0.0 for name, key in keys.items() if not drawn[key]}
     keys = {name: key for name, key in keys.items() if drawn[key]}
     names, wanted = [f"{name}.coverage" for name in keys], np.array([drawn[key] for key in keys.values()])
@@ -37,13 +37,13 @@ def solved_coverage(
     for _ in range(_MOST_ROUNDS if keys else 0):
         trial = found | dict(zip(names, coverage.tolist(), strict=True))
         solution = solve(evolve(values, parameters=values.parameters | waits | trial), solution)
-        reached = np.array([_predicted(scenario, values, solution, name, key) for name, key in keys.items()])
+        reached = np.array([_predicted(setting, values, solution, name, key) for name, key in keys.items()])
         gap = np.log(wanted / np.maximum(reached, 1e-300))
         short = (coverage == 1) & (gap > _TOLERANCE)
         if (short | (np.abs(gap) <= _TOLERANCE)).all():
             if short.any():
                 at = int(short.argmax())
-                raise NoSolutionError(_out_of_reach(scenario, list(keys.values())[at], wanted[at], reached[at]))
+                raise NoSolutionError(_out_of_reach(setting, list(keys.values())[at], wanted[at], reached[at]))
             return trial
         if last:
             moved = np.abs(step := np.log(coverage / last[0])) > 0.01
@@ -56,17 +56,17 @@ def solved_coverage(
     return found
 
 
-def _predicted(scenario: Scenario, values: Values, solution: Solution, name: str, key: str) -> float:
+def _predicted(setting: Setting, values: Values, solution: Solution, name: str, key: str) -> float:
     """In the run's first year."""
-    years, care = rate_years(scenario), TREATED.index(name)
-    first = rate_index(years, scenario.run.start.year)
+    years, care = rate_years(setting.baseline), TREATED.index(name)
+    first = rate_index(years, setting.dates[0].year)
     if key.endswith("admissions"):
         return float(solution.admissions[first, ..., care].sum() * max(values.at("births", it).sum() for it in years))
     in_state = solution.years[first, :, FIRST_TREATED:][..., np.array(STATE_OF_LEVEL) == Wasting.MAM + care]
     return float(solution.enrolled_years[first, ..., care].sum() / in_state.sum())
 
 
-def _out_of_reach(scenario: Scenario, key: str, wanted: float, most: float) -> str:
+def _out_of_reach(setting: Setting, key: str, wanted: float, most: float) -> str:
     if not key.endswith("admissions"):
         return (
             f"survey.{key} is {wanted:.1%}, but even with access for every child it would be {most:.1%}, because "
@@ -75,7 +75,7 @@ def _out_of_reach(scenario: Scenario, key: str, wanted: float, most: float) -> s
         )
     cause = (
         "Check that the place's size is that of the clinics' whole catchment, and that admissions are of one year."
-        if scenario.survey.definition == COMBINED
+        if setting.survey.definition == COMBINED
         else "The likely cause is that programmes also admit by arm circumference and oedema. Give the combined "
         'prevalences, with survey.definition = "combined". Also check the size of the place.'
     )

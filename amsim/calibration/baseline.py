@@ -20,7 +20,8 @@ from amsim.calibration.timeline import periods, rate_years, season_table, time_o
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
 from amsim.inputs.packs.rescaling import cuts_of
-from amsim.inputs.scenarios.scenario import Scenario, Seasons
+from amsim.inputs.scenarios.scenario import Seasons
+from amsim.inputs.scenarios.setting import Setting
 from amsim.labels import (
     AGE_GROUPS,
     EXIT_AGE,
@@ -63,13 +64,11 @@ def wasting_rates_of(rates: Array) -> Array:
 
 
 class Calibrator:
-    def __init__(
-        self, scenario: Scenario, values: Values, treated: tuple[bool, ...], method: str, kept: Array | None = None
-    ) -> None:
+    def __init__(self, setting: Setting, values: Values, method: str, kept: Array | None = None) -> None:
         """`kept` stands in for the table `wasting_rates`, by year, sex and age group."""
-        self.seasonal = bool(np.ptp(season_table(scenario)))
-        self.scenario = evolve(scenario.baseline(), shocks={}).running(monthly=self.seasonal)
-        self.values, self.treated, self.method, self.years = values, treated, method, rate_years(scenario)
+        self.seasonal = bool(np.ptp(season_table(setting.baseline)))
+        self.scenario = setting.baseline.running(monthly=self.seasonal)
+        self.setting, self.values, self.method, self.years = setting, values, method, rate_years(self.scenario)
         self.kept = np.array([values.at("wasting_rates", year) for year in self.years]) if kept is None else kept
         self.constants = constants_for(self.scenario, values, draw=0)
         self.nearby: Solution | None = None
@@ -95,8 +94,8 @@ class Calibrator:
         self.nearby = nearby
         if self.seasonal and not nearby:
             with suppress(NoSolutionError):
-                steady = evolve(self.scenario, seasons=Seasons())
-                self.nearby = Calibrator(steady, self.values, self.treated, self.method, self.kept).solve()
+                steady = evolve(self.setting, seasons=Seasons())
+                self.nearby = Calibrator(steady, self.values, self.method, self.kept).solve()
         for sex in range(len(SEXES)):
             self._solve_sex(sex)
         return self.solution
@@ -134,7 +133,9 @@ class Calibrator:
             if year not in solving:
                 stage.settle(stage.follow(rates))
                 continue
-            treated = self.treated if group >= FIRST_TREATED else (False, False)
+            # Where children differ in recovery, some beat any treatment, and the model lets them.
+            alike = group >= FIRST_TREATED and not self.setting.vulnerability.slows_recovery
+            treated = self.setting.treated if alike else (False, False)
             try:
                 targets, nearby = self._targets(year, sex, group), self._start(year, sex, group)
                 follow_up, self.solution.corrections[year, sex, group] = fit(stage, rates, targets, treated, nearby)
@@ -177,5 +178,5 @@ class Calibrator:
         moves[:, Wasting.MILD] += flows.cures
         self.solution.years[cell] = follow_up.person_years @ states.IN_LEVEL
         self.solution.moves[cell], self.solution.deaths[cell] = moves, flows.deaths
-        if self.scenario.survey.sets_coverage:
+        if self.setting.survey.sets_coverage:
             self.solution.admissions[cell], self.solution.enrolled_years[cell] = enrolment(follow_up, self.constants[0])

@@ -23,9 +23,9 @@ from amsim.inputs.packs.draws import Values, central, columns_for, sample
 from amsim.inputs.packs.pack import SURVEY, Pack
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.rescaling import fitted_to
-from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
-from amsim.labels import EXIT_AGE, TREATED
+from amsim.inputs.scenarios.setting import Setting, setting_of
+from amsim.labels import EXIT_AGE
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
 
@@ -42,9 +42,11 @@ class World:
     of_recovery: Solution | None  # that of the place where the rates were measured, if it is another
     of_split: Solution | None  # this place's under that one's treatment, if its wasting differs
     rates: Records[Rates]  # with today's coverage taken out
-    lives: int  # how many children to number
-    national_scale: float
     solved: dict[str, float]  # today's coverages that the survey sets, at the central values
+    # The rest are of a run.
+    lives: int = 0  # how many children to number
+    national_scale: float = 0
+    cautions: tuple[str, ...] = ()
 
     def sized(self, scenario: Scenario) -> "World":
         """For the scenario's number of children, on which calibration does not depend."""
@@ -79,64 +81,52 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
 
     Draws are solved from the central solution, which is worked out here unless it is given as `centre`.
     """
-    first = scenarios[0]
+    first, setting = scenarios[0], setting_of(scenarios)
     centre = (centre or world_of_draw(scenarios, 0)) if draw else None
     for attempt in range(MOST_ATTEMPTS):
         columns = columns_for(first.pack, draw, attempt, first.run.draw_numbers[-1])
         try:
             values = sample(first.pack, first.quantiles(draw, attempt), columns)
-            return evolve(calibrate(scenarios, values, draw, centre), attempt=attempt)
+            return evolve(calibrate(setting, values, draw, centre), attempt=attempt).sized(first)
         except NoSolutionError as error:
             if draw == 0:
-                raise NoSolutionError(f"{first.file}: {error}{_way_out(scenarios)}") from None
+                raise NoSolutionError(f"{first.file}: {error}{_way_out(setting)}") from None
             reason = error
     raise InputError(f"{first.file}: draw {draw} failed {MOST_ATTEMPTS} times, so narrow the intervals. Last, {reason}")
 
 
-def _way_out(scenarios: Sequence[Scenario]) -> str:
-    """A setting that has been tried, and works."""
-    first = scenarios[0]
-    if first.calibration.method not in ("incidence", "duration"):
+def _way_out(setting: Setting) -> str:
+    """A method that has been tried, and works."""
+    if setting.calibration.method not in ("incidence", "duration"):
         return ""
     try:
-        calibrate([evolve(first, calibration=Calibration(KEEPING_RECOVERY)), *scenarios[1:]], central(first.pack))
+        calibrate(evolve(setting, calibration=Calibration(KEEPING_RECOVERY)), central(setting.pack))
     except NoSolutionError:
         return ""
     return f' Or set calibration.method = "{KEEPING_RECOVERY}", which keeps the recovery rates and solves for onset.'
 
 
-def calibrate(scenarios: Sequence[Scenario], values: Values, draw: int = 0, centre: World | None = None) -> World:
-    scenario, kept, of_recovery, of_split = scenarios[0], None, None, None
-    run, survey, method = scenario.run, scenario.survey, scenario.calibration.method
-    # Where children differ in recovery, some beat any treatment, and the model lets them. Otherwise it is a fault.
-    alike = not scenario.vulnerability.slows_recovery
-    treated = tuple(alike and any(offers(each, name) for each in scenarios) for name in TREATED)
+def calibrate(setting: Setting, values: Values, draw: int = 0, centre: World | None = None) -> World:
+    method, kept, of_recovery, of_split = setting.calibration.method, None, None, None
     in_the_pack = with_the_packs_wasting(values)
-    if keeps_recovery(scenario):
-        of_recovery, kept = kept_recovery(scenario, values, treated, centre.of_recovery if centre else None)
+    if keeps_recovery(setting):
+        of_recovery, kept = kept_recovery(setting, values, centre.of_recovery if centre else None)
         method = KEEPING_RECOVERY
-    values = fitted_to(survey, values, run.start.year)
+    values = fitted_to(setting.survey, values, setting.dates[0].year)
     if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
-        values = following_wasting(values, in_the_pack, rate_years(scenario))
-    if kept is not None and splits(scenario):
-        of_split = split_for_the_place(scenario, values, kept, centre.of_split if centre else None)
+        values = following_wasting(values, in_the_pack, rate_years(setting.baseline))
+    if kept is not None and splits(setting):
+        of_split = split_for_the_place(setting, values, kept, centre.of_split if centre else None)
         kept = wasting_rates_of(of_split.rates)
     nearby = centre.solution if centre else of_split
-    solved: dict[str, float] = {}
-    if survey.sets_coverage:
 
-        def trial(values: Values, last: Solution | None) -> Solution:
-            return Calibrator(scenario, values, treated, method, kept).solve(last or nearby)
+    def trial(values: Values, last: Solution | None) -> Solution:
+        return Calibrator(setting, values, method, kept).solve(last or nearby)
 
-        solved = solved_coverage(scenario, values, trial, centre.solved if centre else {})
-        values = evolve(values, parameters=values.parameters | solved)
-    calibrator = Calibrator(scenario, values, treated, method, kept)
+    solved = solved_coverage(setting, values, trial, centre.solved if centre else {})
+    values = evolve(values, parameters=values.parameters | solved)
+    calibrator = Calibrator(setting, values, method, kept)
     solution = calibrator.solve(nearby)
-    rates = solution.rates.copy()
+    rates, method = solution.rates.copy(), SPLIT if of_split else method
     calibrator.coverage.take_out(rates)
-
-    central_coverage = centre.solved if centre else solved
-    method = SPLIT if of_split else method
-    return World(draw, 0, values, method, solution, of_recovery, of_split, rates, 0, 0, central_coverage).sized(
-        scenario
-    )
+    return World(draw, 0, values, method, solution, of_recovery, of_split, rates, centre.solved if centre else solved)

@@ -12,7 +12,6 @@ from amsim.analysis.observers import observer_tables
 from amsim.analysis.provenance import borrowing, inputs_table
 from amsim.analysis.summary import summarise
 from amsim.analysis.supplies import supply_tables
-from amsim.calibration.doubts import doubts_about
 from amsim.calibration.world import World
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
@@ -47,7 +46,7 @@ def findings_of(compared: Sequence[Scenario], world: World, tally: Tally, manife
         "borrowed": borrowing(first),
         "warnings": [
             *dict.fromkeys(it for each in compared for it in each.warnings),
-            *doubts_about(compared, world),
+            *world.cautions,
             *replacement_warning(tally.facts),
         ],
     }

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 
 from attrs import evolve
 from dateutil.relativedelta import relativedelta
@@ -10,6 +11,7 @@ from amsim.calibration.doubts import doubts_about
 from amsim.calibration.timeline import needs_months
 from amsim.calibration.world import World, world_of_draw
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.setting import remembered, setting_of
 from amsim.inputs.scenarios.together import with_baseline
 from amsim.labels import EXIT_AGE
 
@@ -21,12 +23,19 @@ def on_one_calendar(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario,
     return tuple(scenario.running(monthly=monthly) for scenario in compared)
 
 
-def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
-    """A run's scenarios, and their calibration at the central values."""
+def calibrated(scenarios: Scenario | Sequence[Scenario], remember: bool = False) -> tuple[tuple[Scenario, ...], World]:
+    """A run's scenarios, and their world at the central values. `remember` suits one plan after another."""
     compared = on_one_calendar(scenarios)
-    world = world_of_draw(compared, 0)
-    for warning in doubts_about(compared, world):
-        logging.getLogger("amsim").warning(warning)
+    solve = partial(world_of_draw, compared, 0)
+    world = remembered(solve, setting_of(compared)).sized(compared[0]) if remember else solve()
+    return compared, evolve(world, cautions=tuple(doubts_about(compared, world)))
+
+
+def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
+    """Calibrated, with any cautions told before the work starts."""
+    compared, world = calibrated(scenarios)
+    for caution in world.cautions:
+        logging.getLogger("amsim").warning(caution)
     return compared, world
 
 

@@ -13,8 +13,8 @@ from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.draws import BOUND, Values, central, sample, uncertain_quantities
 from amsim.inputs.packs.parameters import range_of
 from amsim.inputs.packs.programmes import included_by
-from amsim.inputs.scenarios.consistency import offers
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.setting import setting_of
 from amsim.questions.preparation import fastest, on_one_calendar
 from amsim.report import money_plots
 from amsim.report.content import Answer, Section
@@ -44,7 +44,7 @@ class Case:
 def _standard_cases(scenario: Scenario) -> Iterator[Case]:
     """Uncertain inputs at their bounds; prices and assumed figures at half and at one and a half times."""
     pack = scenario.pack
-    used = {name for name in pack.programme_names if offers(scenario, name)}
+    used = {name for name in pack.programme_names if scenario.offers(name)}
     used |= {other for name in used & set(pack.programmes) for other in included_by(name, pack.programmes)}
     unused = set(pack.programme_names) - used
     for name, given in pack.parameters.items():
@@ -139,7 +139,7 @@ def _simulated(cases: list[Case], execution: ExecutionOptions) -> pd.DataFrame:
         rows.append({"input": case.input, "side": case.side, "setting": case.setting, "problem": ""})
         compared = on_one_calendar(fastest(case.scenario).running(draws=0))
         try:
-            world = calibrate(compared, case.values)
+            world = calibrate(setting_of(compared), case.values).sized(compared[0])
         except NoSolutionError as error:
             if index == 0:
                 raise InputError(f"{case.scenario.file}: {error}") from None

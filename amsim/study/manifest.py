@@ -1,6 +1,5 @@
 """What a run records of itself, and whether a stored run is the same one."""
 
-import hashlib
 import json
 import platform
 from collections.abc import Sequence
@@ -17,7 +16,8 @@ from amsim.inputs.packs.draws import columns_for
 from amsim.inputs.scenarios.loading import resolved
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.inputs.scenarios.together import world_of
+from amsim.inputs.scenarios.setting import digest
+from amsim.inputs.scenarios.together import shared_by
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.folder import read_manifest
 from amsim.study.pieces import model_digest
@@ -31,16 +31,16 @@ def _plain(value: Any) -> Any:
 
 
 def fingerprint_of(scenarios: Sequence[Scenario]) -> dict[str, str]:
-    """A short hash of each thing that the pieces depend on, by the name to give if it changes."""
-    parts = {key: value for key, value in world_of(scenarios[0]).items() if not key.startswith("economics.")}
-    parts["run.draws"] = scenarios[0].run.draws > 0
-    parts["the scenarios' names, scale-ups or interventions"] = [
+    """Of each thing that the pieces depend on, by the name to give if it changes. Draws can be added."""
+    first = scenarios[0]
+    groups: dict[str, list[Any]] = {"amsim's model": [model_digest()]}
+    for key, part in shared_by(first.running(draws=min(first.run.draws, 1))).items():
+        if not key.startswith("economics."):
+            groups.setdefault("parameters" if key.startswith("parameters.") else key, []).append((key, part))
+    groups["the scenarios' names, scale-ups or interventions"] = [
         (each.name, each.interventions and each.scale_up, sorted(each.interventions.items())) for each in scenarios
     ]
-    groups: dict[str, list[Any]] = {"amsim's model": [model_digest()]}
-    for key, value in parts.items():
-        groups.setdefault("parameters" if key.startswith("parameters.") else key, []).append((key, value))
-    return {name: hashlib.sha256(repr(values).encode()).hexdigest()[:12] for name, values in groups.items()}
+    return {name: digest(parts) for name, parts in groups.items()}
 
 
 def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
         "affordability": attrs.asdict(affordability_of(country)) if country else None,
         "pack": pack.name,
         "programmes": {name: attrs.asdict(own) | {"title": pack.titles[name]} for name, own in pack.programmes.items()},
-        "inputs": {name: {"file": file, "sha256": digest} for name, (file, digest) in pack.files.items()},
+        "inputs": {name: {"file": file, "sha256": own} for name, (file, own) in pack.files.items()},
         "notes": pack.notes,
         "fingerprint": fingerprint_of(scenarios),
     }
@@ -69,7 +69,7 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
 
 def require_unchanged(folder: Path, stored: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
     then = stored.get("fingerprint", {})
-    if changed := [name for name, digest in fingerprint_of(scenarios).items() if then.get(name) != digest]:
+    if changed := [name for name, now in fingerprint_of(scenarios).items() if then.get(name) != now]:
         raise InputError(
             f"Cannot resume {folder}, because of a change in {', '.join(changed)}. Restore that, or name a new folder."
         )

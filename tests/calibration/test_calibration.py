@@ -9,6 +9,7 @@ from amsim.calibration import baseline, cohorts, forward, markov, states
 from amsim.calibration.constants import constants_for
 from amsim.calibration.world import calibrate
 from amsim.inputs.packs.draws import central, random_quantiles, sample
+from amsim.inputs.scenarios.setting import setting_of
 from amsim.labels import Event
 from amsim.questions.preparation import prepared
 
@@ -182,7 +183,7 @@ def test_rates_from_prevalence_both_ways():
 def test_a_draw_started_from_the_central_solution_is_the_draw_solved_afresh(changes):
     compared, centre = prepared(load(changes))
     values = sample(compared[0].pack, random_quantiles(1, 2, 0), {})
-    warm, cold = (calibrate(compared, values, 2, start) for start in (centre, None))
+    warm, cold = (calibrate(setting_of(compared), values, 2, start) for start in (centre, None))
     for field in ("onset", "incidence", "mortality", "stunting_cutoffs"):
         assert warm.rates[field] == pytest.approx(cold.rates[field], rel=1e-3)
     assert warm.rates["recovery"] == pytest.approx(cold.rates["recovery"], rel=1e-3, abs=1e-3)

@@ -64,20 +64,12 @@ def _survey_problems(survey: Survey) -> Iterator[str]:
         yield "survey.births and survey.children_under_five both set the size of the place. Keep one."
 
 
-def offers(scenario: Scenario, programme: str) -> bool:
-    """Whether anyone is covered, at baseline or in the scenario."""
-    targets = scenario.interventions.get(programme)
-    solved = scenario.survey.sets_coverage.get(programme)
-    today = scenario.survey.figures[solved] if solved else scenario.pack.parameters[f"{programme}.coverage"].value
-    return today > 0 or bool(targets and targets.coverage)
-
-
 def _method_problems(scenario: Scenario) -> Iterator[str]:
     if scenario.calibration.method != "given":
         return
     rates = scenario.pack.tables["wasting_rates"]
     if rates.value[..., rates.labels.index("tx_rem_rate_sam")].any():
-        for name in (name for name in TREATED if offers(scenario, name)):
+        for name in filter(scenario.offers, TREATED):
             yield (
                 f"calibration.method 'given' already holds treatment in tx_rem_rate_sam, so {name} would count twice. "
                 f"Set parameters.{name}.coverage = 0 and leave it out of the interventions, or set that rate to 0."

@@ -44,8 +44,7 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
     parameters = with_usual_figures(pack.parameters, programmes)
     for key, (given, source) in layer.items():
         if name := _parameter_of(key, given, pack):
-            figures = given if isinstance(given, dict) else dict.fromkeys(("value", "lower", "upper"), given)
-            value, lower, upper = (figures[end] for end in NUMERIC)
+            value, lower, upper = (given[end] if isinstance(given, dict) else given for end in NUMERIC)
             words = (default_distribution(name), parameters.get(name, unset(0)).unit, "supplied", Path(source).name)
             try:
                 parameters[name] = checked(name, Parameter(value, lower, upper, *words, FILE))

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from amsim.inputs import fields, limits
 from amsim.inputs.countries.profile import Profile
@@ -127,23 +127,23 @@ class Scenario:
     """A checked scenario with its data. Make one with `amsim.load`."""
 
     name: str
-    file: str
     evidence: str
-    pack: Pack  # with the evidence and the scenario's own figures laid over it
-    settings: dict[str, Any]  # what the files and overrides said, nested, after `extends`
+    pack: Pack  # with every layer
     run: Run
-    calibration: Calibration
-    scale_up: ScaleUp
-    interventions: dict[str, Intervention]
-    survey: Survey
     seasons: Seasons
-    shocks: dict[str, Shock]
     vulnerability: Vulnerability
-    clinics: Clinics | None
-    economics: Economics
-    groups: dict[str, tuple[str, ...]]
-    place: str  # in words
-    profile: Profile | None  # of its country or region, if it names one
+    calibration: Calibration = Calibration()
+    survey: Survey = Survey()
+    scale_up: ScaleUp = ScaleUp()
+    interventions: dict[str, Intervention] = field(factory=dict)
+    shocks: dict[str, Shock] = field(factory=dict)
+    clinics: Clinics | None = None
+    economics: Economics = Economics()
+    groups: dict[str, tuple[str, ...]] = field(factory=dict)
+    file: str = ""
+    settings: dict[str, Any] = field(factory=dict)  # what the files and overrides said, nested, after `extends`
+    place: str = ""  # in words
+    profile: Profile | None = None  # of its country or region, if it names one
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -155,6 +155,12 @@ class Scenario:
 
     def baseline(self) -> "Scenario":
         return self.offering(BASELINE, {})
+
+    def offers(self, programme: str) -> bool:
+        """Whether anyone is covered, at baseline or here."""
+        targets, solved = self.interventions.get(programme), self.survey.sets_coverage.get(programme)
+        today = self.survey.figures[solved] if solved else self.pack.parameters[f"{programme}.coverage"].value
+        return today > 0 or bool(targets and targets.coverage)
 
     def quantiles(self, draw: int, attempt: int) -> Quantiles:
         """Places share their doubt about every input but their own surveys, whose errors are independent."""

@@ -1,32 +1,23 @@
 """Several scenarios as one run: what they must share, and their baseline."""
 
 from collections.abc import Sequence
-from typing import Any
 
-import attrs
 from attrs import evolve
 
 from amsim.errors import InputError, refuse
 from amsim.inputs.scenarios.definitions import definition_problems
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario
+from amsim.inputs.scenarios.setting import fingerprint, setting_of
 
-_SHARED = ("run", "calibration", "survey", "seasons", "shocks", "vulnerability", "clinics", "economics")
 
-
-def world_of(scenario: Scenario) -> dict[str, Any]:
-    """Everything that scenarios run together must share, as plain values by dotted key."""
-    world: dict[str, Any] = {"location": scenario.settings.get("location"), "evidence": scenario.evidence}
+def shared_by(scenario: Scenario) -> dict[str, str]:
+    """The fingerprint of all that scenarios run together must share."""
+    own = {"location": scenario.settings.get("location"), "evidence": scenario.evidence}
     if profile := scenario.profile:
-        world |= {"country": profile.country.name, "region": profile.region, "trends": profile.trends}
-    for name in _SHARED:
-        section = getattr(scenario, name)
-        if attrs.has(type(section)):
-            world |= {f"{name}.{key}": value for key, value in attrs.asdict(section).items()}
-        else:
-            world[name] = section and {key: attrs.asdict(shock) for key, shock in section.items()}
-    world |= {f"tables.{name}": digest for name, (_, digest) in scenario.pack.files.items()}
-    world |= {f"programmes.{name}": attrs.astuple(it) for name, it in scenario.pack.programmes.items()}
-    return world | {f"parameters.{name}": attrs.astuple(it)[:4] for name, it in scenario.pack.parameters.items()}
+        own |= {"country": profile.country.name, "region": profile.region, "trends": profile.trends}
+    own |= {name: getattr(scenario, name) for name in ("run", "shocks", "clinics", "economics")}
+    found = fingerprint(setting_of([scenario.baseline()]), **own)
+    return {key: it for key, it in found.items() if key not in ("dates", "treated")}  # which follow from the rest
 
 
 def _with_all_programmes(scenarios: Sequence[Scenario]) -> list[Scenario]:
@@ -55,10 +46,10 @@ def with_baseline(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, .
     if not isinstance(given, Sequence) or not given or not all(isinstance(each, Scenario) for each in given):
         raise InputError("A run needs a scenario, or a list of them. Make each with amsim.load(FILE).")
     given = _with_all_programmes(given)
-    first, world = given[0], world_of(given[0])
+    first, world = given[0], shared_by(given[0])
     compared = {BASELINE: first.baseline()}
     for scenario in given:
-        theirs = world_of(scenario)
+        theirs = world if scenario is first else shared_by(scenario)
         differing = [key for key in world | theirs if world.get(key) != theirs.get(key)]
         if differing:
             raise InputError(
