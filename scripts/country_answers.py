@@ -1,16 +1,18 @@
 """Write docs/country-answers.md: alt1 in every bundled country, under both sets of evidence."""
 
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from amsim.inputs.countries.profile import cautions, profile_of
+from amsim.inputs.countries.profile import profile_of
 from amsim.inputs.packs.evidence import CURRENT, STUDY
 from amsim.inputs.published.names import bundled_countries
-from amsim.inputs.scenarios.loading import draft_of
+from amsim.inputs.scenarios.loading import Draft, draft_of
 from amsim.questions.places.answer import places
 from amsim.questions.places.plan import planned
+from amsim.questions.preparation import calibrated
 from amsim.report.numbers import in_words, plain, with_error
 from amsim.study.schedule import ExecutionOptions
 
@@ -21,29 +23,36 @@ DATES = {
     "run": {"start": f"{FIRST}-01-01", "end": f"{LAST}-12-31"},
     "scale_up": {"start": f"{FIRST}-01-01", "end": f"{FIRST + 3}-01-01"},
 }
-FLAGS = {"years before the run": "old survey", "crisis year": "crisis", "outbreaks": "measles"}
-FLAGS |= {"to meet the prevalences": "rates"}
+FLAGS = {"old_survey": "old survey", "crisis": "crisis", "outbreaks": "measles", "implausible_rate": "rates"}
 
 
-def answers(evidence: str) -> tuple[pd.DataFrame, list[str]]:
+def draft(evidence: str) -> Draft:
+    return draft_of(ROOT / "scenarios" / "alt1.toml", {"evidence": evidence} | DATES, {})
+
+
+def kinds_of_caution(country: str) -> Iterator[str]:
+    for evidence in (CURRENT, STUDY):
+        (baseline, _), world = calibrated(draft(evidence).under({"country": country}).built())
+        yield from (note.kind for note in (*baseline.cautions, *world.cautions))
+
+
+def answers(evidence: str) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as scratch:
         names, table = [country.name for country in bundled_countries()], Path(scratch, "countries.csv")
         pd.DataFrame({"place": names, "country": names}).to_csv(table, index=False)
-        draft = draft_of(ROOT / "scenarios" / "alt1.toml", {"evidence": evidence} | DATES, {})
-        found = places(planned(draft, table), ExecutionOptions()).tables
-    return found["places"].set_index(["place", "scenario", "measure"]).sort_index(), list(found["warnings"].warning)
+        found = places(planned(draft(evidence), table), ExecutionOptions()).tables
+    return found["places"].set_index(["place", "scenario", "measure"]).sort_index()
 
 
 def main() -> None:
-    (current, warnings), (study, more) = answers(CURRENT), answers(STUDY)
+    current, study = answers(CURRENT), answers(STUDY)
     header = ["country", "survey", "wasting, %", "SAM, %", "deaths per 1,000", "deaths averted", "extra cost, USD"]
     header += ["USD per DALY", "the same, study's evidence", "take care"]
     rows = [header, ["---"] * len(header)]
     for country in bundled_countries():
         profile, own = profile_of(country, None, FIRST, LAST, False), current.loc[country.name, "alt1"]
-        figures, said = profile.figures, " ".join(caution for _, caution in cautions(profile))
-        said += " ".join(warning for warning in (*warnings, *more) if f"({country.name}):" in warning)
-        flags = [flag for words, flag in FLAGS.items() if words in said]
+        figures, kinds = profile.figures, set(kinds_of_caution(country.name))
+        flags = [flag for kind, flag in FLAGS.items() if kind in kinds]
         ratios = (table.loc[country.name, "alt1", "cost_per_daly_averted"] for table in (current, study))
         rows.append(
             [

@@ -10,8 +10,8 @@ from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, FILE, PACK, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.notes import Note
 
-NO_SIZE = "The survey gives no births or number of children"
 _COLUMNS = ["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer", "year"]
 _SURVEYED = {
     "wasting_prevalence": ("wasting_prevalence", "sam_prevalence"),
@@ -59,13 +59,13 @@ def inputs_table(pack: Pack, profile: Profile | None) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def borrowing(scenario: Scenario) -> list[str]:
+def borrowing(scenario: Scenario) -> list[Note | str]:
     """In plain words, what a country and a survey set, and what was left to the pack."""
     given, own = scenario.survey.figures, scenario.settings.get("tables", {})
-    notes = list(_of_a_country(scenario, scenario.profile)) if scenario.profile else []
+    notes: list[Note | str] = list(_of_a_country(scenario, scenario.profile)) if scenario.profile else []
     if not given:
         return notes
-    notes.append(f"The survey sets only these totals: {', '.join(f'{key} = {it:,.9g}' for key, it in given.items())}.")
+    notes.append(Note("survey_totals", totals=", ".join(f"{key} = {it:,.9g}" for key, it in given.items())))
     if not scenario.profile:
         pack = f"the data pack '{scenario.pack.name}'" + (f" (with your own {', '.join(own)})" if own else "")
         untouched = [name.replace("_", " ") for name, keys in _SURVEYED.items() if not set(keys) & set(given)]
@@ -74,10 +74,14 @@ def borrowing(scenario: Scenario) -> list[str]:
             "children recover, infections, causes of death, birth size, breastfeeding and relative risks, and any "
             "coverage or price that the scenario does not set."
         )
-    if not {*SIZES} & {*given, *own} and (scenario.survey.place or not scenario.profile):
-        whose = scenario.profile.name if scenario.profile else "the pack"
-        notes.append(f"{NO_SIZE}, so cases, deaths and costs are for {whose}'s whole population.")
-    return notes
+    return [*notes, *lacks_a_size(scenario)]
+
+
+def lacks_a_size(scenario: Scenario) -> Iterator[Note]:
+    survey, profile = scenario.survey, scenario.profile
+    sized = {*SIZES} & {*survey.figures, *scenario.pack.given_by(FILE)}
+    if survey.figures and not sized and (survey.place or not profile):
+        yield Note("no_size", "survey.children_under_five", whose=profile.name if profile else "the pack")
 
 
 def _not_the_users(scenario: Scenario) -> Iterator[tuple[str, str]]:

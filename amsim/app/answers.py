@@ -6,10 +6,13 @@ from pathlib import Path
 
 from attrs import frozen
 
+from amsim.analysis.provenance import borrowing
 from amsim.analysis.summary import pick
 from amsim.app.form import TITLES, TODAY, Question, programme_fields
+from amsim.app.wording import PageVoice
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.inputs.scenarios.writing import as_toml
+from amsim.notes import Note, as_note
 from amsim.questions.combinations import best_within
 from amsim.questions.first_look import first_look
 from amsim.questions.packages import Packages
@@ -23,7 +26,7 @@ from amsim.report.numbers import plain
 from amsim.report.page import fragment
 from amsim.report.pictures import telling
 from amsim.report.supplies import supply_sections
-from amsim.report.terms import span_of
+from amsim.report.terms import cautions_in, span_of
 from amsim.study.folder import Findings
 from amsim.study.schedule import ExecutionOptions
 
@@ -42,7 +45,7 @@ class Reply:
     question: Question  # with the targets that its budget buys
     stage: int
     html: str
-    warnings: list[str]
+    cautions: list[Note]
     today: dict[str, str]  # what each blank field stands for
     results: Results | None  # a first look has none
 
@@ -82,16 +85,18 @@ def results_of(question: Question, stage: int, ticket: Path | None = None) -> Re
 def reply_to(question: Question, stage: int, ticket: Path | None = None) -> Reply:
     _execution(ticket)
     results = results_of(question, stage, ticket) if stage else None
-    findings = results or first_look(question.scenario(*STAGES[stage]))
+    scenario, voice = question.scenario(*STAGES[stage]), PageVoice()
+    findings = results or first_look(scenario)
     # A first look is too rough to plot, and is sooner without.
     pictures = telling(findings) if stage else {}
-    opening = brief(findings, pictures)
+    opening = brief(findings, pictures, voice)
     plots = {name: pictures[name] for name in _PLOTS if name in pictures and name not in opening.figures}
     said = f"Totals are for {span_of(findings)}, and undiscounted unless a picture says otherwise."
-    beside = Section("Beside the baseline", [said], [headline_table(findings)], plots, findings.manifest["borrowed"])
+    borrowed = [voice.worded(as_note(it)) for it in borrowing(scenario)]
+    beside = Section("Beside the baseline", [said], [headline_table(findings)], plots, borrowed)
     with _drawing:
         html = fragment([opening, *supply_sections(findings), beside])
-    return Reply(question, stage, html, findings.manifest["warnings"], _today(findings), results)
+    return Reply(question, stage, html, cautions_in(findings), _today(findings), results)
 
 
 def _today(findings: Findings) -> dict[str, str]:

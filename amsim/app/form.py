@@ -1,21 +1,20 @@
 """The page's fields. Each is a key of a scenario file, and the library alone says what is wrong with one."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from attrs import frozen
 
-from amsim.errors import InputError
+from amsim.errors import InputError, reading
 from amsim.inputs import fields
 from amsim.inputs.packs.evidence import CURRENT, bundled_under
 from amsim.inputs.scenarios.loading import draft_of
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.notes import as_note
 
 Typed = Mapping[str, Any]  # by a field's id
 SOURCE, NAME, ELSEWHERE = "page", "plan", "general"
-_NUMBER = re.compile(r"(?<![\w.])\d+(,\d{3})*(\.\d+)?(e-\d+)?")
 TITLES = bundled_under(CURRENT).titles
 
 
@@ -24,6 +23,7 @@ class Field:
     key: str
     label: str
     form: str = "{}"  # how what is typed is written in a scenario
+    called: str = ""  # in messages, if other fields have the same label
 
     @property
     def id(self) -> str:
@@ -34,7 +34,7 @@ class Field:
         return self.form.endswith("%")
 
     def written(self, typed: object) -> str:
-        return self.form.format(str(typed).strip().removesuffix("%" * self.in_percent))
+        return self.form.format(str(typed).strip().removesuffix("%" if self.in_percent else ""))
 
 
 COUNTRY, REGION = Field("country", "Country"), Field("region", "Region")
@@ -63,8 +63,8 @@ def programme_fields(name: str) -> tuple[Field, Field, Field]:
     unit = bundled_under(CURRENT).units[name].replace("_", " ")
     return (
         Field(f"interventions.{name}.coverage", f"Target for {TITLES[name]}", "{}%"),
-        Field(f"parameters.{name}.coverage", "Coverage today, %", "{}%"),
-        Field(f"parameters.{name}.unit_cost", f"USD per {unit}"),
+        Field(f"parameters.{name}.coverage", "Coverage today, %", "{}%", f"Coverage today of {TITLES[name]}"),
+        Field(f"parameters.{name}.unit_cost", f"USD per {unit}", called=f"Price of {TITLES[name]}"),
     )
 
 
@@ -109,46 +109,10 @@ def question_of(typed: Typed, surveys: Mapping[str, Mapping[str, object]]) -> Qu
     keys: dict[str, Any] = {"name": NAME} if chosen else {}
     if surveys:
         if typed[DEFINITION.id] not in surveys:
-            raise InputError(f"{DEFINITION.key}: the uploaded survey lacks that measurement. Choose another.")
+            raise InputError(as_note("names a measurement that your survey lacks. Choose another.", key=DEFINITION.key))
         keys["survey.place"] = "Your survey"
         keys |= {f"survey.{key}": figure for key, figure in surveys[typed[DEFINITION.id]].items()}
     keys |= {field.key: field.written(value) for field, value in given.items()}
     keys["scale_up.start"] = keys[FIRST_YEAR.key]
-    try:
-        budget = fields.dollars(text) if (text := str(typed[BUDGET.id]).strip()) and chosen else None
-    except ValueError as error:
-        raise InputError(f"{BUDGET.key} {error}.") from None
-    return Question(keys, budget)
-
-
-def beside_their_fields(messages: str) -> dict[str, str]:
-    """Each line of the library's, by the id of the first field that it names, and with labels in place of keys."""
-    placed: dict[str, list[str]] = {}
-    for line in _lines(messages):
-        line = line.replace("scale_up.start", FIRST_YEAR.key)
-        named = {
-            line.index(it.key): it for it in FIELDS if line.startswith(it.key) or ("." in it.key and it.key in line)
-        }
-        first = named[min(named)] if named else None
-        line = _in_the_fields_units(line, first) if first else line
-        for field in named.values():
-            line = line.replace(field.key, f'"{field.label}"', -1 if "." in field.key else 1)
-        placed.setdefault(first.id if first else ELSEWHERE, []).append(line[0].upper() + line[1:])
-    return {id: " ".join(dict.fromkeys(lines)) for id, lines in placed.items()}
-
-
-def _lines(messages: str) -> Iterator[str]:
-    for line in messages.splitlines():
-        if line.strip() and not re.fullmatch(rf"{SOURCE} has \d+ problems:", line):
-            yield line.strip().removeprefix(f"{SOURCE}: ")
-
-
-def _in_the_fields_units(line: str, field: Field) -> str:
-    """The library speaks of shares and days, and the page of percentages and years."""
-    if field.in_percent and re.search("must be from|outside the plausible", line):
-        first_sentence = line.split(". ")[0].rstrip(".")
-        return _NUMBER.sub(lambda it: f"{float(it[0].replace(',', '')) * 100:g}%", first_sentence) + "."
-    if field in YEARS:
-        line = re.sub(r", written as \S+(?=,)|-01-01|-12-31", "", line)
-        return re.sub(r"\b(a|same) day", r"\1 year", line)
-    return line.replace("%' is not a number. Write one such as 0.25", "' is not a number")
+    with reading(BUDGET.key):
+        return Question(keys, fields.dollars(text) if (text := str(typed[BUDGET.id]).strip()) and chosen else None)

@@ -2,7 +2,7 @@
 
 import asyncio
 import traceback
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from typing import Any
 
 from shiny import Inputs, Outputs, Session, reactive, render, ui
@@ -10,9 +10,11 @@ from shiny import Inputs, Outputs, Session, reactive, render, ui
 from amsim.app import answers, form
 from amsim.app.answers import STAGES, Reply
 from amsim.app.layout import WHOLE_COUNTRY
+from amsim.app.wording import beside_their_fields
 from amsim.app.workers import Workers
 from amsim.errors import InputError, RunError
 from amsim.inputs.published.names import known_country, regions_of
+from amsim.notes import Note, as_note
 
 Surveys = dict[str, dict[str, object]]
 
@@ -45,25 +47,26 @@ class Visit:
         self.task = asyncio.create_task(self._answer(typed, surveys, edits))
 
     async def _answer(self, typed: form.Typed, surveys: Surveys, edits: int) -> None:
-        async def say(status: str, messages: str = "", reply: Reply | None = None) -> None:
+        async def say(status: str, notes: Sequence[Note] = (), reply: Reply | None = None) -> None:
             self.reply = reply
             shown = {"html": reply.html, "today": reply.today} if reply else {"html": "", "today": {}}
-            said = {"status": status, "messages": form.beside_their_fields(messages), "failed": not reply}
+            said = {"status": status, "messages": beside_their_fields(notes, typed), "failed": not reply}
             await self.session.send_custom_message("answer", {"edits": edits, **shown, **said})
 
         try:
             with self.workers.ticket() as ticket:
-                question, notes = form.question_of(typed, surveys), list[str]()
+                question, notes = form.question_of(typed, surveys), list[Note]()
                 if question.budget is not None:
                     await say("Out of date. Trying mixes of programmes for the budget.")
                     question = await self.workers.later(answers.within_budget, question, ticket)
-                    notes = [f"{form.BUDGET.key} buys {answers.bought(question)}."]
+                    notes = [as_note(f"buys {answers.bought(question)}.", key=form.BUDGET.key)]
                 for stage in range(len(STAGES)):
                     lane = self.workers.later if stage else self.workers.now
                     reply = await lane(answers.reply_to, question, stage, ticket)
-                    await say(status_of(stage), "\n".join([*notes, *reply.warnings]), reply)
+                    await say(status_of(stage), [*notes, *reply.cautions], reply)
         except (InputError, RunError) as error:
-            await say("Out of date. See the message beside the field, or below.", str(error))
+            problems = error.problems if isinstance(error, InputError) else [as_note(str(error))]
+            await say("Out of date. See the message beside the field, or below.", problems)
         except Exception:  # a fault in amsim must not leave the page waiting for ever
             traceback.print_exc()
             await say("Out of date. amsim failed on these figures, and its terminal says why.")

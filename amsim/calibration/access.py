@@ -14,6 +14,7 @@ from amsim.inputs.packs.rescaling import as_drawn
 from amsim.inputs.packs.survey import COMBINED
 from amsim.inputs.scenarios.setting import Setting
 from amsim.labels import FIRST_TREATED, STATE_OF_LEVEL, TREATED, Array, Wasting
+from amsim.notes import Note
 
 _TOLERANCE, _MOST_ROUNDS, _START = 5e-4, 25, 0.4
 
@@ -43,16 +44,14 @@ def solved_coverage(
         if (short | (np.abs(gap) <= _TOLERANCE)).all():
             if short.any():
                 at = int(short.argmax())
-                raise NoSolutionError(_out_of_reach(setting, list(keys.values())[at], wanted[at], reached[at]))
+                raise NoSolutionError(_out_of_reach(setting, list(keys)[at], wanted[at], reached[at]))
             return trial
         if last:
             moved = np.abs(step := np.log(coverage / last[0])) > 0.01
             power = np.where(moved, np.log(reached / last[1]) / np.where(moved, step, 1), power).clip(0.5, 5)
         last, coverage = (coverage, reached), np.exp(np.minimum(np.log(coverage) + gap / power, 0))
     if keys:
-        raise NoSolutionError(
-            f"no coverage was found that gives survey.{' and survey.'.join(keys.values())}. Check it."
-        )
+        raise NoSolutionError(Note("no_coverage", keys=[f"survey.{key}" for key in keys.values()]))
     return found
 
 
@@ -66,19 +65,9 @@ def _predicted(setting: Setting, values: Values, solution: Solution, name: str, 
     return float(solution.enrolled_years[first, ..., care].sum() / in_state.sum())
 
 
-def _out_of_reach(setting: Setting, key: str, wanted: float, most: float) -> str:
+def _out_of_reach(setting: Setting, name: str, wanted: float, most: float) -> Note:
+    key = f"survey.{setting.survey.sets_coverage[name]}"
     if not key.endswith("admissions"):
-        return (
-            f"survey.{key} is {wanted:.1%}, but even with access for every child it would be {most:.1%}, because "
-            f"children wait to enrol and responders soon recover. Shorten parameters.{key[:3]}_treatment.wait_days. A "
-            "survey that finds cases by arm circumference, or counts recovering children, also gives more."
-        )
-    cause = (
-        "Check that the place's size is that of the clinics' whole catchment, and that admissions are of one year."
-        if setting.survey.definition == COMBINED
-        else "The likely cause is that programmes also admit by arm circumference and oedema. Give the combined "
-        'prevalences, with survey.definition = "combined". Also check the size of the place.'
-    )
-    return (
-        f"survey.{key} is {wanted:,.0f} a year, but even access for every child would give at most {most:,.0f}. {cause}"
-    )
+        return Note("too_many_enrolled", key, name=name, wanted=wanted, most=most)
+    remedy = "whole_catchment" if setting.survey.definition == COMBINED else ""
+    return Note("too_many_admitted", key, remedy=remedy, wanted=wanted, most=most)

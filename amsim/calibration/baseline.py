@@ -37,6 +37,7 @@ from amsim.labels import (
 from amsim.model.hazards import DIRECT_CAUSES
 from amsim.model.machinery.records import Records, blank
 from amsim.model.parameters import Births, Rates
+from amsim.notes import Note
 
 _MONTHS = (np.arange(12) + 0.5) / 12
 
@@ -141,10 +142,8 @@ class Calibrator:
                 follow_up, self.solution.corrections[year, sex, group] = fit(stage, rates, targets, treated, nearby)
             except NoSolutionError as error:
                 when = f", {self.years[year]}" if len(self.years) > 1 else ""
-                raise NoSolutionError(
-                    f"there is no valid solution for {SEXES[sex]}, {AGE_GROUPS[group]}{when}: {error}. "
-                    "Change one of these inputs."
-                ) from None
+                cell = f"{SEXES[sex]}, {AGE_GROUPS[group]}{when}"
+                raise NoSolutionError(Note("no_rates", cell=cell, why=str(error))) from None
             stage.settle(follow_up)
             self._predict((year, sex, group), follow_up)
 

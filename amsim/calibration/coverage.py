@@ -22,6 +22,7 @@ from amsim.model.machinery.sets import ProgrammeSet, members_of, set_of
 from amsim.model.parameters import Constants, Effects, Rates
 from amsim.model.programmes import clear_effects, take_up
 from amsim.model.registry.height import NARROWEST
+from amsim.notes import Note
 
 _MOST_CLASSES = 8
 _TINY = 1e-300
@@ -106,7 +107,7 @@ class CoverageToday:
             tops = own[-1] * classes.effects[field][:, group]
             own[-1] /= self.mean[field][group]
             if tops.max() > 1 + 1e-12:
-                raise NoSolutionError(f"today's effects on {field} imply a share over 1. Lower their coverage.")
+                raise NoSolutionError(Note("too_much_prevented", effect=field))
             if len(tops) > 1:
                 knots = np.append(0, np.sort(tops))
                 own[:-1] = np.interp(own[:-1], np.minimum(knots[:, None], tops) @ classes.shares, knots)

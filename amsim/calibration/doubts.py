@@ -1,9 +1,9 @@
 """What is doubtful in a solution that is valid."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from attrs import evolve
 
 from amsim.calibration.baseline import wasting_rates_of
 from amsim.calibration.methods import ONSET, RECOVERY
@@ -18,31 +18,25 @@ from amsim.labels import (
     TRANSITIONS,
     Wasting,
 )
+from amsim.notes import Note
 
 
-def doubts_about(compared: Sequence[Scenario], world: World) -> list[str]:
-    return [*implausible_rates(compared[0], world), *_solved_coverage(compared, world)]
-
-
-def _solved_coverage(compared: Sequence[Scenario], world: World) -> Iterator[str]:
-    for name, key in compared[0].survey.sets_coverage.items():
-        today = world.solved[f"{name}.coverage"]
+def doubts_about(compared: Sequence[Scenario], world: World) -> Iterator[Note]:
+    first = compared[0]
+    yield from _implausible_rates(first, world)
+    for name, figure in first.survey.sets_coverage.items():
+        today, key = world.solved[f"{name}.coverage"], f"survey.{figure}"
         if plausible.plausible_range(f"parameters.{name}.coverage").doubt(today):
-            yield (
-                f"{compared[0].file}: survey.{key} implies that only {today:.2%} of episodes have access. Check that "
-                "births or children_under_five is that of the same place."
-            )
+            yield Note("little_access", key, first.file, today=today)
         for scenario in compared:
             if (targets := scenario.interventions.get(name)) and (targets.coverage or 1) < today:
-                yield (
-                    f"{scenario.file}: interventions.{name}.coverage, {targets.coverage:.0%}, is below the {today:.0%} "
-                    f"that survey.{key} implies today, so it is a cut. If you mean none, raise it or remove it."
-                )
+                said: dict[str, Any] = {"target": targets.coverage, "today": today, "other": key}
+                yield Note("implied_cut", f"interventions.{name}.coverage", scenario.file, remedy="cut", **said)
 
 
-def implausible_rates(scenario: Scenario, world: World) -> list[str]:
+def _implausible_rates(scenario: Scenario, world: World) -> Iterator[Note]:
     """The solved rate of each kind that is furthest outside its plausible range."""
-    solution, found = world.solution, []
+    solution = world.solution
     rates = wasting_rates_of(solution.rates)
     # Each is judged as a cohort would show it. Where children differ, those in a state are not of average risk.
     years = solution.years @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
@@ -50,12 +44,8 @@ def implausible_rates(scenario: Scenario, world: World) -> list[str]:
     rates[..., RECOVERY] = solution.moves.diagonal(-1, -2, -1) / np.maximum(years[..., Wasting.MILD :], 1e-300)
     rates = rates[:, :, FIRST_POSTNEONATAL:]
     for at, (name, (origin, target)) in enumerate(list(TRANSITIONS.items())[:6]):
-        usual, own = evolve(plausible.ONSET if at < 3 else plausible.RECOVERY, slips=(), advice=""), rates[..., at]
+        usual, own = plausible.ONSET if at < 3 else plausible.RECOVERY, rates[..., at]
         cell = np.unravel_index(own.argmax() if own.max() > usual.high else own.argmin(), own.shape)
         if world.method != "given" and (doubt := usual.doubt(own[cell])):
-            found.append(
-                f"{scenario.file}: to meet the prevalences, {name} ({origin} to {target}; {SEXES[cell[1]]}, "
-                f"{AGE_GROUPS[FIRST_POSTNEONATAL + cell[2]]}) {doubt}Cases and costs will be as doubtful. Check the "
-                "share of wasting that is severe, which poor measurement inflates, and today's coverage."
-            )
-    return found
+            where = f"{origin} to {target}; {SEXES[cell[1]]}, {AGE_GROUPS[FIRST_POSTNEONATAL + cell[2]]}"
+            yield Note("implausible_rate", source=scenario.file, rate=name, cell=where, **doubt.values)

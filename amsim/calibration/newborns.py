@@ -17,6 +17,7 @@ from amsim.model.hazards import DIRECT_CAUSES
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records, as_records
 from amsim.model.parameters import Births, Constants, Effects, SizeClass
+from amsim.notes import Note
 
 FEWEST_WEEKS = 20.0
 # Two Gauss points in each half of a cell, since the risk surface bends at the midpoint.
@@ -158,10 +159,7 @@ def _birth_states(prevalence: Array, low_share: float, values: Values, sex: int)
     wasted = np.outer([1, ratio], prevalence[Wasting.MAM :]) / max(ratio * low_share + 1 - low_share, 1e-12)
     left = 1 - wasted.sum(axis=1, keepdims=True)
     if left.min() < 0:
-        raise NoSolutionError(
-            f"{SEXES[sex]}, at birth: wasting.low_birth_weight_rr ({ratio:.3g}) times the 1-5_months prevalence of "
-            "wasting would make more than all babies of one size wasted. Lower either."
-        )
+        raise NoSolutionError(Note("too_wasted_at_birth", sex=SEXES[sex], ratio=ratio))
     return np.hstack([left * prevalence[: Wasting.MAM] / prevalence[: Wasting.MAM].sum(), wasted])
 
 

@@ -1,6 +1,7 @@
 """A draw's calibrated world, which all the scenarios of a run share, and the model of each scenario in it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from attrs import evolve, frozen
 
@@ -28,6 +29,7 @@ from amsim.inputs.scenarios.setting import Setting, setting_of
 from amsim.labels import EXIT_AGE
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
+from amsim.notes import Note
 
 MOST_ATTEMPTS = 50
 
@@ -46,7 +48,7 @@ class World:
     # The rest are of a run.
     lives: int = 0  # how many children to number
     national_scale: float = 0
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Note, ...] = ()
 
     def sized(self, scenario: Scenario) -> "World":
         """For the scenario's number of children, on which calibration does not depend."""
@@ -89,21 +91,19 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
             values = sample(first.pack, first.quantiles(draw, attempt), columns)
             return evolve(calibrate(setting, values, draw, centre), attempt=attempt).sized(first)
         except NoSolutionError as error:
-            if draw == 0:
-                raise NoSolutionError(f"{first.file}: {error}{_way_out(setting)}") from None
-            reason = error
-    raise InputError(f"{first.file}: draw {draw} failed {MOST_ATTEMPTS} times, so narrow the intervals. Last, {reason}")
+            (problem,) = error.problems
+        if draw == 0:
+            if _solves_keeping_recovery(setting):
+                problem = Note("another_method", problem.key, problem=problem)
+            raise NoSolutionError(problem.at(source=first.file))
+    raise InputError(Note("no_valid_draw", problem.key, first.file, draw=draw, attempts=MOST_ATTEMPTS, problem=problem))
 
 
-def _way_out(setting: Setting) -> str:
-    """A method that has been tried, and works."""
-    if setting.calibration.method not in ("incidence", "duration"):
-        return ""
-    try:
-        calibrate(evolve(setting, calibration=Calibration(KEEPING_RECOVERY)), central(setting.pack))
-    except NoSolutionError:
-        return ""
-    return f' Or set calibration.method = "{KEEPING_RECOVERY}", which keeps the recovery rates and solves for onset.'
+def _solves_keeping_recovery(setting: Setting) -> bool:
+    if setting.calibration.method in ("incidence", "duration"):
+        with suppress(NoSolutionError):
+            return bool(calibrate(evolve(setting, calibration=Calibration(KEEPING_RECOVERY)), central(setting.pack)))
+    return False
 
 
 def calibrate(setting: Setting, values: Values, draw: int = 0, centre: World | None = None) -> World:

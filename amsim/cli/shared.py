@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from amsim.errors import InputError
+from amsim.errors import InputError, reading
 
 if TYPE_CHECKING:
     from amsim.inputs.scenarios.scenario import Scenario
@@ -93,10 +93,8 @@ def load_file(file: Path | None, **settings: Any) -> Scenario:
 
 
 def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
-    try:
+    with reading(name):
         return reader(text)
-    except ValueError as error:
-        raise InputError(f"{name} {str(error).rstrip('.')}{'' if str(error).endswith('?') else '.'}") from None
 
 
 def listed(name: str, text: str, low: float, high: float) -> list[float]:

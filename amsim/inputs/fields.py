@@ -10,11 +10,12 @@ from typing import Any, cast
 from attrs import NOTHING, field
 from dateutil import parser
 
-from amsim.errors import suggest
+from amsim.errors import InputError, suggest
 from amsim.inputs import limits
 from amsim.inputs.plausible import DAILY_DEATH_RATE
 from amsim.inputs.tables.numbers import NumberStyle
 from amsim.inputs.text import key_of, tidy
+from amsim.notes import Note
 
 Reader = Callable[[Any], Any]
 
@@ -35,21 +36,22 @@ def any_number(value: Any) -> float:
         try:
             return NumberStyle("." if "," not in value else "").read(tidy(value))
         except ValueError as error:
-            raise ValueError(f"must be a number: {error}") from None
+            raise InputError(Note("not_a_number", why=str(error))) from None
     if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise ValueError(f"must be a finite number, not {shown(value)}")
     return float(value)
 
 
-def number(low: float, high: float) -> Reader:
-    def read(value: Any) -> float:
-        figure = any_number(value)
-        if not low <= figure <= high:
-            hint = f". For {figure:g}% write {figure / 100:g}" if high <= 1 < figure <= 100 else ""
-            raise ValueError(f"must be from {low:,.15g} to {high:,.15g}, not {figure:,.15g}{hint}")
-        return figure
+def within(value: float, low: float, high: float, digits: str = ",.15g") -> float:
+    if not low <= value <= high:
+        remedy = "as_a_share" if high <= 1 < value <= 100 else ""
+        figures: dict[str, Any] = {"value": value, "share": value / 100, "low": low, "high": high}
+        raise InputError(Note("out_of_range", remedy=remedy, digits=digits, **figures))
+    return value
 
-    return read
+
+def number(low: float, high: float) -> Reader:
+    return lambda value: within(any_number(value), low, high)
 
 
 proportion = number(0, 1)
@@ -171,20 +173,23 @@ def day(value: Any) -> date:
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     if type(value) is not date or not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
-        years = f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
-        raise ValueError(f"must be a day from {years}, written as 2023-01-31, not {shown(value)}")
+        raise InputError(Note("not_a_day", first=limits.FIRST_YEAR, last=limits.LAST_YEAR, value=shown(value)))
     return value
 
 
 def _parse_day(words: str) -> datetime | str:
-    """Parse twice, with other defaults and the other order, so that a missing or doubtful part shows."""
-    if not re.search(r"\d{4}", words):
-        return words
-    try:
-        first, other = (parser.parse(words, default=datetime(2000 + n, n, n), ignoretz=True) for n in (1, 3))
-        swapped = first if re.match(r"\d{4}", words) else parser.parse(words, dayfirst=True, ignoretz=True)
-    except (ValueError, ArithmeticError):
-        return words
-    if first == other != swapped:
+    """Parse in both orders, so that a doubtful one shows."""
+    first = whole_date(words, day_first=False) if re.search(r"\d{4}", words) else None
+    if first and (swapped := whole_date(words, day_first=True) or first) != first:
         raise ValueError(f"'{words}' could have the day or the month first. Write {swapped.date()} or {first.date()}")
-    return first if first == other else words
+    return first or words
+
+
+def whole_date(words: str, day_first: bool) -> datetime | None:
+    """None if it is no date, or lacks a part, which two defaults show. After a year, the month is always first."""
+    order = {"dayfirst": day_first and not re.match(r"\d{4}", words), "ignoretz": True}
+    try:
+        one, other = (parser.parse(words, default=datetime(2000 + n, n, n), **order) for n in (1, 3))
+    except (ValueError, ArithmeticError):
+        return None
+    return one if one == other else None

@@ -8,10 +8,12 @@ import math
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 from functools import cache
+from typing import Any
 
 from attrs import frozen
 
 from amsim.labels import CARTON, DAYS_PER_YEAR, EXIT_AGE
+from amsim.notes import Note
 
 
 @frozen
@@ -56,15 +58,15 @@ class Range:
         nearest = self.low if value < self.low else self.high
         return max(value / nearest, nearest / value) if value * nearest > 0 else math.inf
 
-    def doubt(self, value: float) -> str:
-        """Empty if the value is plausible."""
+    def doubt(self, value: float, key: str = "", source: str = "") -> Note | None:
         if value == 0 or self.low <= value <= self.high:
-            return ""
+            return None
         advice, slip = self.advice, min(self.slips, key=lambda it: self._distance(it.converted(value)), default=None)
         if slip and self._distance(slip.converted(value)) < min(self._distance(value), 2):
             advice = f"If it is {slip.unit}, write {float(f'{slip.converted(value):.3g}'):.10g}."
         span = f"{self.low:,.10g} to {self.high:,.10g} {self.unit}".strip()
-        return f"is {float(f'{value:.4g}'):,.10g}, outside the plausible {span}. {advice}"
+        figures: dict[str, Any] = {"value": float(f"{value:.4g}"), "low": self.low, "high": self.high}
+        return Note("implausible", key, source, span=span, advice=advice, **figures)
 
 
 ANY = Range(-math.inf, math.inf)  # every value that is accepted at all is plausible

@@ -1,6 +1,6 @@
 """The tables of a run that say how sure its answer is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from amsim.inputs.packs.draws import uncertain_quantities
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Economics, Scenario
+from amsim.notes import Note
 from amsim.questions.preparation import for_studies
 from amsim.study.pieces import DrawFacts
 
@@ -40,11 +41,6 @@ def certainty_tables(
     return tables
 
 
-def replacement_warning(facts: Sequence[DrawFacts]) -> list[str]:
-    replaced = sum(each.attempt > 0 for each in facts)
-    warning = (
-        f"{replaced} of {len(facts)} draws had no valid solution and were replaced, which is over {MOST_REPLACED:.0%}. "
-        "The draws then leave out much of the inputs' range, which biases means and intervals. Check today's coverage "
-        'against the onset rates, or set calibration.method = "recovery".'
-    )
-    return [warning] if replaced > MOST_REPLACED * len(facts) else []
+def replacement_warning(facts: Sequence[DrawFacts]) -> Iterator[Note]:
+    if (replaced := sum(each.attempt > 0 for each in facts)) > MOST_REPLACED * len(facts):
+        yield Note("draws_replaced", replaced=replaced, draws=len(facts), most=MOST_REPLACED)

@@ -34,4 +34,4 @@ def check(scenarios: Sequence[Scenario]) -> Section:
         f"The {world.method} method gives these rates a year, for a child who is well and untreated:"
     )
     solved = [f"The survey implies {name} = {value:.3f}." for name, value in world.solved.items()]
-    return Section("Check", [said], [pd.DataFrame(rows, columns=columns)], notes=[*solved, *borrowing(first)])
+    return Section("Check", [said], [pd.DataFrame(rows, columns=columns)], notes=[*solved, *map(str, borrowing(first))])

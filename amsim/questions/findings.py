@@ -9,7 +9,7 @@ import pandas as pd
 from amsim.analysis.counts import count_tables, services_table
 from amsim.analysis.economics import economic_tables
 from amsim.analysis.observers import observer_tables
-from amsim.analysis.provenance import borrowing, inputs_table
+from amsim.analysis.provenance import borrowing, inputs_table, lacks_a_size
 from amsim.analysis.summary import summarise
 from amsim.analysis.supplies import supply_tables
 from amsim.calibration.world import World
@@ -18,6 +18,7 @@ from amsim.labels import Array
 from amsim.model.registry.cell import as_cells
 from amsim.questions.certainty import replacement_warning
 from amsim.study.folder import Findings
+from amsim.study.manifest import as_json
 from amsim.study.pieces import Tally
 
 
@@ -39,15 +40,14 @@ def findings_of(compared: Sequence[Scenario], world: World, tally: Tally, manife
     tables = summarise(compared, tally) | supply_tables(compared, tally)
     tables["services"] = services_table(*_counts(compared, tally), first.pack.units)
     tables["inputs"] = inputs_table(world.pack_of(first), first.profile)
+    own = {str(note): note for each in compared for note in each.cautions}
+    cautions = [*own.values(), *world.cautions, *replacement_warning(tally.facts)]
     facts = {
         "national_scale": float(np.mean([draw.national_scale for draw in tally.facts])),
         "lives": float(np.mean([draw.lives for draw in tally.facts])),
         "draws_replaced": sum(draw.attempt > 0 for draw in tally.facts),
-        "borrowed": borrowing(first),
-        "warnings": [
-            *dict.fromkeys(it for each in compared for it in each.warnings),
-            *world.cautions,
-            *replacement_warning(tally.facts),
-        ],
+        "borrowed": list(map(str, borrowing(first))),
+        "warnings": list(map(str, cautions)),
+        "cautions": [as_json(note.record) for note in (*lacks_a_size(first), *cautions)],
     }
     return Findings(tables, manifest | facts)

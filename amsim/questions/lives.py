@@ -9,7 +9,7 @@ import pandas as pd
 
 from amsim.calibration.world import world_of_draw
 from amsim.engines.event_log import DEATH, EVENTS, Log, in_lots, log_lives
-from amsim.errors import InputError
+from amsim.errors import InputError, reading
 from amsim.files import writing
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
@@ -65,10 +65,8 @@ def _tables(scenario: Scenario, children: int | None, draw: int) -> Iterator[pd.
 
 def _whole(name: str, value: object, low: int, high: int) -> int:
     """0 for None."""
-    try:
+    with reading(name, "lives"):
         return 0 if value is None else int(fields.whole(low, high)(value))
-    except ValueError as error:
-        raise InputError(f"lives: {name} {error}.") from None
 
 
 def _table(log: Log) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, 
     """Calibrated, with any cautions told before the work starts."""
     compared, world = calibrated(scenarios)
     for caution in world.cautions:
-        logging.getLogger("amsim").warning(caution)
+        logging.getLogger("amsim").warning(str(caution))
     return compared, world
 
 

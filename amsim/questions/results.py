@@ -12,11 +12,10 @@ from amsim.analysis import economics
 from amsim.errors import InputError, suggest
 from amsim.files import claimed
 from amsim.inputs.scenarios.layers import read_layer
-from amsim.report.headline import headline, headline_table
+from amsim.report.headline import headline_table, printed_answer
 from amsim.report.page import page
 from amsim.report.pictures import pictures
-from amsim.report.sections import extra_sections, sections
-from amsim.report.supplies import last_years_supplies
+from amsim.report.sections import months_and_clinics, sections
 from amsim.report.terminal import as_text
 from amsim.report.terms import place_of, settings_of, span_of
 from amsim.report.workbook import write_workbook
@@ -40,7 +39,7 @@ class Results(Findings):
         return [*object.__dir__(self), *self.tables]
 
     def __repr__(self) -> str:
-        return as_text([headline(self), *last_years_supplies(self), *extra_sections(self)])
+        return as_text([printed_answer(self), *months_and_clinics(self)])
 
     def _repr_html_(self) -> str:
         cells = headline_table(self).replace("\n", " ", regex=True)

@@ -111,5 +111,5 @@ def _results(compared: Sequence[Scenario], world: World, tallies: list[Tally], m
     tables |= certainty_tables(compared, world, tables["draws"], tallies[0].facts)
     tables["validation"] = validation_table(compared[0], world, tallies[-1])
     for warning in replacement_warning(tallies[0].facts):
-        logging.getLogger("amsim").warning(warning)
+        logging.getLogger("amsim").warning(str(warning))
     return Results(tables, found.manifest | {"complete": True, "tables": describe_tables(tables)})

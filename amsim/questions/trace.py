@@ -12,7 +12,7 @@ from amsim.calibration.timeline import day_of, time_of
 from amsim.calibration.world import world_of_draw
 from amsim.engines.batches import run_children
 from amsim.engines.process import children_of, conceive, live, new_environment
-from amsim.errors import InputError
+from amsim.errors import InputError, reading
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import SEXES, WASTING
@@ -68,21 +68,11 @@ def trace(
     """
     if not isinstance(scenario, Scenario):
         raise InputError("trace needs a scenario. Make one with amsim.load(FILE).")
-    given = {
-        "child": child,
-        "draw": draw,
-        "story": story,
-        "sex": sex,
-        "age_months": age_months,
-        "wasting": wasting,
-        "on": on,
-    }
+    given = {"child": child, "draw": draw, "story": story, "sex": sex, "age_months": age_months}
     start: dict[str, Any] = {}
-    for name, value in given.items():
-        try:
+    for name, value in (given | {"wasting": wasting, "on": on}).items():
+        with reading(name, "trace"):
             start |= {} if value is None else {name: _READERS[name](value)}
-        except ValueError as error:
-            raise InputError(f"trace: {name} {error}") from None
     child, draw, story = start.pop("child"), start.pop("draw"), start.pop("story", None)
     if story and start:
         raise InputError(

@@ -4,17 +4,27 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from amsim.analysis.provenance import NO_SIZE
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import TREATED
+from amsim.notes import Voice
 from amsim.report.content import Section
 from amsim.report.headline import programme_words
 from amsim.report.numbers import in_words, plain
 from amsim.report.periods import period_of
 from amsim.report.pictures import Pictures
-from amsim.report.terms import doubt, featured, is_current, negated, place_of, settings_of, span_of, titles_of
+from amsim.report.terms import (
+    cautions_in,
+    doubt,
+    featured,
+    is_current,
+    negated,
+    place_of,
+    settings_of,
+    span_of,
+    titles_of,
+)
 from amsim.study.folder import Findings
 
 BRIEF = "In brief"
@@ -22,7 +32,7 @@ _PICTURES = ("admissions", "sam", "averted_by_cause", "costs")  # the first that
 _MOST_CHECKS, _MOST_WARNINGS, _MOST_PROGRAMMES = 5, 2, 4
 
 
-def brief(findings: Findings, pictures: Pictures) -> Section:
+def brief(findings: Findings, pictures: Pictures, voice: Voice | None = None) -> Section:
     name = featured(findings)
     return Section(
         BRIEF,
@@ -31,7 +41,7 @@ def brief(findings: Findings, pictures: Pictures) -> Section:
         tiles=_today(findings) if name == BASELINE else _changes(findings, name),
         lists={
             "How sure is this?": list(_certainty(findings)),
-            "Check these first": list(islice(_assumptions(findings, name), _MOST_CHECKS)),
+            "Check these first": list(islice(_assumptions(findings, name, voice or Voice()), _MOST_CHECKS)),
         },
     )
 
@@ -58,7 +68,7 @@ def _tile(row: Any, words: str, scale: float = 1, unit: str = "") -> tuple[str, 
     value, error = row.value * scale, doubt(row) * scale
     low, high = (in_words(bound * scale, error) for bound in (row.lower, row.upper))
     spread = f"{low} to {high}" if row.lower < row.upper else f"±{in_words(error, error)}" if error > 0 else ""
-    return in_words(value, error) + unit, f"({spread})\n" * bool(spread) + words
+    return in_words(value, error) + unit, f"({spread})\n{words}" if spread else words
 
 
 def _today(findings: Findings) -> list[tuple[str, str]]:
@@ -119,18 +129,21 @@ def _certainty(findings: Findings) -> Iterator[str]:
         yield f"The baseline misses its own inputs in {misses} cells."
 
 
-def _assumptions(findings: Findings, name: str) -> Iterator[str]:
+def _assumptions(findings: Findings, name: str, voice: Voice) -> Iterator[str]:
     """The most pressing first."""
     inputs, titles = findings.tables["inputs"].query("table == 'parameters'").set_index("name"), titles_of(findings)
     changed = list(_scenario(findings, name)["interventions"]) or list(TREATED)
-    yield from (note for note in findings.manifest["borrowed"] if note.startswith(NO_SIZE))
+    cautions = cautions_in(findings)
+    yield from (voice.finding(note) for note in cautions if note.kind == "no_size")
     today = {titles[programme]: inputs.loc[f"{programme}.coverage"] for programme in changed}
     if assumed := [f"{title} ({it.value:.0%})" for title, it in today.items() if it.basis == "assumed" and it.value]:
         yield f"Today's coverage of {' and '.join(assumed)} is assumed, and not measured."
-    warnings = [it.split(": ", 1)[-1] for it in findings.manifest.get("warnings", []) if "It is assumed" not in it]
-    yield from (it[0].upper() + it[1:].split(". ")[0].rstrip(".") + "." for it in warnings[:_MOST_WARNINGS])
+    others = [voice.finding(note) for note in cautions if note.kind not in ("no_size", "coverage_assumed")]
+    yield from (words[0].upper() + words[1:] for words in others[:_MOST_WARNINGS])
     costs = findings.tables["services"].groupby(["scenario", "intervention"]).cost.sum()
-    extra = (costs[name] - costs[BASELINE] * (name != BASELINE))[changed].abs().sort_values(ascending=False)
+    extra = (
+        (costs[name] if name == BASELINE else costs[name] - costs[BASELINE])[changed].abs().sort_values(ascending=False)
+    )
     prices = [
         f"{titles[programme]} at {inputs.value[f'{programme}.unit_cost']:g} USD"
         for programme in extra.index[:2]

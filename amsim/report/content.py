@@ -12,7 +12,7 @@ from attrs import evolve, field, frozen
 if TYPE_CHECKING:  # Matplotlib takes half a second to import, and the terminal does not need it
     from matplotlib.figure import Figure
 
-_MOST_ROWS = 40
+_MOST_ROWS = 20
 
 
 @frozen(eq=False)

@@ -1,6 +1,7 @@
 """The answer to a run: its abstract, one table and the notes to it."""
 
 import shlex
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -9,11 +10,14 @@ import pandas as pd
 from amsim.analysis.summary import last_year, pick
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
+from amsim.notes import Note
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, scale_of
 from amsim.report.periods import period_of
+from amsim.report.supplies import last_years_supplies
 from amsim.report.terms import (
+    cautions_in,
     definition_note,
     estimate,
     is_current,
@@ -22,6 +26,7 @@ from amsim.report.terms import (
     span_of,
     titles_of,
     value_for_money,
+    where_the_rest_are,
 )
 from amsim.study.folder import Findings
 
@@ -136,12 +141,12 @@ def programme_words(title: str, targets: dict[str, Any]) -> str:
     figures = " and ".join(
         f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
     )
-    months = f" in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
+    months = f"in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
     protocol = ", ".join(
         words.format(targets[key]) for key, words in _PROTOCOL_WORDS.items() if targets.get(key) is not None
     )
-    changes = f"{f' at {figures}' * bool(figures)}{f' by a new protocol ({protocol})' * bool(protocol)}"
-    return f"{'targeted ' * bool(targets.get('targeted'))}{title}{changes}{months}"
+    parts = [title, figures and f"at {figures}", protocol and f"by a new protocol ({protocol})", months]
+    return " ".join(filter(None, ["targeted", *parts] if targets.get("targeted") else parts))
 
 
 def headline(findings: Findings) -> Section:
@@ -162,11 +167,24 @@ def headline(findings: Findings) -> Section:
         definition_note(settings_of(findings)["survey"].get("definition", WHZ)),
         GLOSSARY,
         *findings.manifest["borrowed"],
-        *(f"Take care: {warning}" for warning in findings.manifest.get("warnings", [])),
+        *_take_care(findings, findings.manifest.get("warnings", [])),
     ]
-    misses = (findings.tables["validation"].verdict == "miss").sum()
-    if misses:
-        notes.append(f"Take care: the baseline misses its inputs in {misses} cells. `amsim validate` lists them.")
+    return Section("The answer", [*abstract(findings), *_other_mixes(findings)], [headline_table(findings)], {}, notes)
+
+
+def printed_answer(findings: Findings) -> Section:
+    """With the supplies, and only the notes that are this run's own."""
+    table, run = headline_table(findings), settings_of(findings)["run"]
+    table = pd.DataFrame([*table.to_numpy().tolist(), *last_years_supplies(findings)], columns=table.columns).fillna("")
+    notes = [*what_each_adds(findings), *_take_care(findings, cautions_in(findings))]
+    if not is_current(findings):
+        notes.append(_STUDY)
     return Section(
-        "The answer", [*abstract(findings), *_other_mixes(findings)], [headline_table(findings)], notes=notes
+        "", [*abstract(findings), *_other_mixes(findings)], [table], {}, [*notes, where_the_rest_are(run["draws"])]
     )
+
+
+def _take_care(findings: Findings, cautions: Iterable[Note | str]) -> Iterator[str]:
+    yield from (f"Take care: {caution}" for caution in cautions)
+    if misses := (findings.tables["validation"].verdict == "miss").sum():
+        yield f"Take care: the baseline misses its inputs in {misses} cells. `amsim validate` lists them."

@@ -3,6 +3,7 @@
 from typing import Any
 
 import pandas as pd
+from attrs import evolve
 
 from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
@@ -31,37 +32,30 @@ _CLINIC_COLUMNS = {
 }
 
 
-# The pictures of each section, by the start of its title.
-_ILLUSTRATED = {
-    "Supply plan": ("admissions",),
-    "Prevalence": STATES,
-    "Month by month": ("caseload",),
-    "The average clinic": ("clinic_coverage", "clinic_queue"),
-    "Burden": ("averted_by_cause", "averted_by_age"),
-    "Costs": ("costs",),
-    "Cost-effectiveness": ("plane", "acceptability", "information"),
-    "Episodes": ("episodes",),
-    "Validation": ("validation",),
-}
-
-
 def sections(findings: Findings) -> list[Section]:
     """Each picture is shown once, so the brief's is not repeated."""
-    pictures, compared = telling(findings), len(findings.manifest["scenarios"]) > 1
-    found = [
-        opening := brief(findings, pictures),
-        headline(findings),
-        *supply_sections(findings),
-        _prevalence(findings),
-    ]
-    found += [*extra_sections(findings), Section("Burden", notes=[_CAUSES]), Section("Costs")]
-    found += [_economics(findings)] if compared else []
-    found += [_episodes(findings), validation_section(findings), _inputs(findings)]
-    for section in found:
-        names = next((names for title, names in _ILLUSTRATED.items() if section.title.startswith(title)), ())
-        section.figures.update(
-            {name: pictures[name] for name in names if name in pictures and name not in opening.figures}
-        )
+    pictures, tables = telling(findings), findings.tables
+    opening = brief(findings, pictures)
+
+    def showing(section: Section, *names: str) -> Section:
+        own = {name: pictures[name] for name in names if name in pictures and name not in opening.figures}
+        return evolve(section, figures=own)
+
+    found = [opening, headline(findings)]
+    if "supplies" in tables:
+        plan, formula = supply_sections(findings)
+        found += [showing(plan, "admissions"), formula]
+    found += [showing(_prevalence(findings), *STATES), *certainty_sections(findings)]
+    if "monthly" in tables:
+        found.append(showing(_months(findings), "caseload"))
+    if "clinics" in tables:
+        found.append(showing(_clinics(findings), "clinic_coverage", "clinic_queue"))
+    found.append(showing(Section("Burden", notes=[_CAUSES]), "averted_by_cause", "averted_by_age"))
+    found.append(showing(Section("Costs"), "costs"))
+    if len(findings.manifest["scenarios"]) > 1:
+        found.append(showing(_economics(findings), "plane", "acceptability", "information"))
+    found += [showing(_episodes(findings), "episodes"), showing(validation_section(findings), "validation")]
+    found.append(_inputs(findings))
     return [section for section in found if section.paragraphs or section.tables or section.figures]
 
 
@@ -86,37 +80,33 @@ def _prevalence(findings: Findings) -> Section:
     return Section("Prevalence over time", tables=[by_scenario(rows, summary.scenario.unique())])
 
 
-def extra_sections(findings: Findings) -> list[Section]:
-    """For the runs that have them, how sure the answer is, months and clinics."""
-    found = certainty_sections(findings)
-    if "monthly" in findings.tables:
-        cases = findings.tables["monthly"].query("measure == 'sam_cases'")
-        peaks = cases.loc[cases.groupby("scenario", sort=False).value.idxmax()]
-        lines = [
-            f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in "
-            f"{period_of(findings, row.year, row.month)}."
-            for row in peaks.itertuples()
-        ]
-        found.append(Section("Month by month", [" ".join(lines)]))
-    if "clinics" in findings.tables:
-        table = findings.tables["clinics"]
-        last = table[table.year == table.year.max()]
-        rows = {
-            words: [plain(value * scale, most=2) for value in last[column]]
-            for column, (words, scale) in _CLINIC_COLUMNS.items()
-        }
-        note = (
-            "Waits are of those admitted. Places and deliveries add nothing to the costs shown. "
-            "`amsim capacity` finds the places and stock that a target coverage needs."
-        )
-        found.append(
-            Section(
-                f"The average clinic in {period_of(findings, table.year.max())}",
-                tables=[by_scenario(rows, last.scenario)],
-                notes=[note],
-            )
-        )
-    return found
+def months_and_clinics(findings: Findings) -> list[Section]:
+    """For the runs that have them."""
+    return [make(findings) for name, make in (("monthly", _months), ("clinics", _clinics)) if name in findings.tables]
+
+
+def _months(findings: Findings) -> Section:
+    cases = findings.tables["monthly"].query("measure == 'sam_cases'")
+    lines = [
+        f"{row.scenario} peaks at {in_words(row.value, doubt(row))} new SAM cases, in "
+        f"{period_of(findings, row.year, row.month)}."
+        for row in cases.loc[cases.groupby("scenario", sort=False).value.idxmax()].itertuples()
+    ]
+    return Section("Month by month", [" ".join(lines)])
+
+
+def _clinics(findings: Findings) -> Section:
+    last = (table := findings.tables["clinics"])[table.year == table.year.max()]
+    rows = {
+        words: [plain(value * scale, most=2) for value in last[column]]
+        for column, (words, scale) in _CLINIC_COLUMNS.items()
+    }
+    note = (
+        "Waits are of those admitted. Places and deliveries add nothing to the costs shown. "
+        "`amsim capacity` finds the places and stock that a target coverage needs."
+    )
+    title = f"The average clinic in {period_of(findings, table.year.max())}"
+    return Section(title, tables=[by_scenario(rows, last.scenario)], notes=[note])
 
 
 def standing(row: Any, unit: str) -> str:
@@ -169,7 +159,7 @@ def cells_in_words(table: pd.DataFrame) -> pd.DataFrame:
             " ".join(part for part in (row.sex, row.age_group, row.year) if part not in ("", "all")),
             plain(row.expected, most=4),
             with_error(row.observed, row.mc_error),
-            f"{words_for(row.verdict)}{' (prediction)' * (row.held_to == 'prediction')}",
+            words_for(row.verdict) + (" (prediction)" if row.held_to == "prediction" else ""),
         )
         for row in table.itertuples()
     ]
@@ -195,20 +185,14 @@ def validation_section(findings: Findings) -> Section:
         outcome += f" Another {too_few} had too few events to judge; more children would settle them."
     shown = counts.astype(str).set_axis(["Pass", "Miss", "Too few events", "Only shown"], axis=1).reset_index(drop=True)
     shown.insert(0, "Check", [words_for(check) for check in counts.index])
-    note = (
+    notes = [
         f"A cell passes within {validation.TOLERANCE:.0%} plus simulation error, widened for the number of cells. "
         "Solved rates are held to the calibration's prediction; figures that the method does not use are only shown."
-    )
-    apart = ["This is a separate baseline, at the central values and without shocks."] * findings.manifest[
-        "validated_apart"
     ]
+    if findings.manifest["validated_apart"]:
+        notes.append("This is a separate baseline, at the central values and without shocks.")
     misses = [cells_in_words(table[table.verdict == validation.MISS])] if missed else []
-    return Section(
-        "Validation",
-        [outcome],
-        [shown, *misses],
-        notes=[note, *apart],
-    )
+    return Section("Validation", [outcome], [shown, *misses], notes=notes)
 
 
 def _inputs(findings: Findings) -> Section:
@@ -233,10 +217,5 @@ def _inputs(findings: Findings) -> Section:
     made = (
         f"Made by amsim {manifest['versions']['amsim']}. manifest.json holds the full scenarios and each input's hash."
     )
-    return Section(
-        "Inputs",
-        [about],
-        [shown[assumed]],
-        notes=[*manifest["notes"], made],
-        folded={"All other inputs": shown[~assumed]},
-    )
+    others = {"All other inputs": shown[~assumed]}
+    return Section("Inputs", [about], [shown[assumed]], notes=[*manifest["notes"], made], folded=others)

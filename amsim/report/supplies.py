@@ -6,7 +6,7 @@ from amsim.analysis.summary import last_year, pick
 from amsim.analysis.supplies import PROGRAMMES, USUAL_K
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import CARTON
-from amsim.report.content import Section, by_scenario
+from amsim.report.content import Section
 from amsim.report.numbers import plain
 from amsim.report.periods import period_of
 from amsim.report.terms import estimate, featured, settings_of, titles_of
@@ -33,18 +33,16 @@ def _rounded(findings: Findings, rows: pd.DataFrame, column: str) -> list[str]:
     return list(map(plain, rows[column], rows[column] * _relative_error(findings, rows.admissions)))
 
 
-def last_years_supplies(findings: Findings) -> list[Section]:
+def last_years_supplies(findings: Findings) -> list[list[str]]:
+    """Rows of a table by scenario, under a heading."""
     if "supplies" not in findings.tables:
         return []
     last = (table := _yearly(findings))[table.year == table.year.max()]
-    rows = {
-        f"{str(programme)[:3].upper()} {_COLUMNS[column].lower()}": _rounded(findings, own, column)
+    return [[f"Supplies for {period_of(findings, table.year.max())}"]] + [
+        [f"  {str(programme)[:3].upper()} {column}", *_rounded(findings, own, column)]
         for programme, own in last.groupby("programme", sort=False)
-        for column in ("admissions", "in_treatment", "cartons")
-    }
-    note = f"{_MEANING} supplies.csv has every {'month' if 'monthly' in findings.tables else 'year'}."
-    title = f"Supplies for {period_of(findings, table.year.max())}"
-    return [Section(title, tables=[by_scenario(rows, last.scenario.unique())], notes=[note])]
+        for column in ("admissions", "cartons")
+    ]
 
 
 def _plan(findings: Findings, table: pd.DataFrame, programme: str) -> pd.DataFrame:
@@ -67,8 +65,6 @@ def _how_sure(findings: Findings, name: str) -> str:
 
 
 def supply_sections(findings: Findings) -> list[Section]:
-    if "supplies" not in findings.tables:
-        return []
     supplies, yearly, name = findings.tables["supplies"], _yearly(findings), featured(findings)
     folded, notes = {}, [_how_sure(findings, name), _MEANING]
     if "monthly" in findings.tables:

@@ -12,6 +12,7 @@ from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import BASELINE
+from amsim.notes import Note, as_note
 from amsim.report.numbers import gain_in_words, in_words, interval, plain, with_error
 from amsim.study.folder import Findings
 
@@ -27,11 +28,24 @@ def settings_of(findings: Findings) -> dict[str, Any]:
     return dict(findings.manifest["scenarios"][0])
 
 
+def cautions_in(findings: Findings) -> list[Note]:
+    """Those that are this run's own. Versions 1.0.0 and 1.1.0 recorded only their words."""
+    if "cautions" in findings.manifest:
+        return [Note(**record) for record in findings.manifest["cautions"]]
+    return list(map(as_note, findings.manifest.get("warnings", [])))
+
+
 def span_of(findings: Findings) -> str:
     run = settings_of(findings)["run"]
     if (run["start"][5:], run["end"][5:]) != ("01-01", "12-31"):
         return f"{run['start']} to {run['end']}"
     return "-".join(dict.fromkeys((run["start"][:4], run["end"][:4])))
+
+
+def where_the_rest_are(draws: int) -> str:
+    """The last line of a printed answer."""
+    spread = f"Brackets hold 95% of {draws:,} draws" if draws else "± is simulation error alone"
+    return f"Totals are undiscounted. {spread}. The report has the usual cautions."
 
 
 def discounting(rate: float) -> str:
@@ -74,12 +88,12 @@ def outcome_in_words(deaths: Any, dalys: Any, cost: Any) -> str:
     def change(row: Any, unit: str) -> str:
         return f"{'averts' if row.value > 0 else 'adds'} {amount(row)} {unit}" if row.value else f"changes no {unit}"
 
-    health = [change(deaths, "deaths"), change(dalys, "DALYs")]
+    health = f"{change(deaths, 'deaths')} and {change(dalys, 'DALYs')}"
     if not deaths.value and not dalys.value:
-        health = ["changes no deaths or DALYs"]
-    elif deaths.value * dalys.value > 0:
-        health[1] = health[1].partition(" ")[2]  # one verb serves both
-    return f"{' and '.join(health)}, {'for an extra' if cost.value >= 0 else 'and saves'} {amount(cost)} USD"
+        health = "changes no deaths or DALYs"
+    elif deaths.value * dalys.value > 0:  # one verb serves both
+        health = f"{change(deaths, 'deaths')} and {amount(dalys)} DALYs"
+    return f"{health}, {'for an extra' if cost.value >= 0 else 'and saves'} {amount(cost)} USD"
 
 
 def value_for_money(cost: float, effect: float) -> str:

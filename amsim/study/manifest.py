@@ -26,7 +26,7 @@ from amsim.version import RUN_FORMAT, SCENARIO_FORMAT, VERSION
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "simpy")
 
 
-def _plain(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     return json.loads(json.dumps(value, default=str))
 
 
@@ -64,7 +64,7 @@ def opening_manifest(scenarios: Sequence[Scenario]) -> dict[str, Any]:
         "notes": pack.notes,
         "fingerprint": fingerprint_of(scenarios),
     }
-    return dict(_plain(manifest))
+    return dict(as_json(manifest))
 
 
 def require_unchanged(folder: Path, stored: dict[str, Any], scenarios: Sequence[Scenario]) -> None:

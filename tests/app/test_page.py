@@ -12,6 +12,7 @@ from helpers import load, same_tables
 
 import amsim
 from amsim.app import form
+from amsim.app.wording import beside_their_fields
 from amsim.questions.first_look import first_look
 from amsim.report.brief import brief
 
@@ -24,7 +25,7 @@ def messages(**typed):
     )
     with pytest.raises(amsim.InputError) as refusal:
         first_look(form.question_of({"interventions__sam_treatment__coverage": 0} | typed, {}).scenario(100))
-    return form.beside_their_fields(str(refusal.value))
+    return beside_their_fields(refusal.value.problems, typed)
 
 
 def test_each_message_goes_beside_its_field_in_the_fields_own_words_and_units():

@@ -17,6 +17,7 @@ from amsim.analysis.allocation import GAP, allocated_apart, best_allocation, eve
 from amsim.analysis.summary import pick
 from amsim.questions.packages import Packages
 from amsim.questions.places import work
+from amsim.questions.places.plan import Budget
 from amsim.questions.preparation import prepared
 from amsim.study.schedule import ExecutionOptions
 
@@ -77,7 +78,9 @@ def test_each_package_is_simulated_once_and_gives_what_combinations_would(monkey
     offer.simulate(offer.grid)
     sizes, pieces_of = [], work.pieces_of
     monkeypatch.setattr(work, "pieces_of", lambda own, *a, **k: sizes.append(len(own)) or pieces_of(own, *a, **k))
-    found = work._simulate(work._Piece(scenario, (), 2, 0, work.model_digest()))
+    found = work._simulate(
+        work._Piece(scenario, Budget(0, "dalys", offer.groups, (), 2, offer.grid, 0), work.model_digest())
+    )
     expected = [pick(offer.summary, it).value[found.package_names] for it in work.PACKAGE_MEASURES]
     assert found.packages == pytest.approx(np.transpose(expected)) and sizes == [9]
 

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 import numpy as np
-from dateutil import parser
 
 from amsim.inputs.anthropometry.account import Account, counted
 from amsim.inputs.anthropometry.measures import numbers
 from amsim.inputs.anthropometry.reading import BLANK, MISSING, Code
 from amsim.inputs.anthropometry.words import meaning_of
+from amsim.inputs.fields import whole_date
 from amsim.labels import DAYS_PER_YEAR, Array
 
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
@@ -119,10 +119,6 @@ def _day(text: str, day_first: bool) -> date | None:
         if parts := re.match(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b", text):
             first, second, year = map(int, parts.groups())
             return date(year + 2000 * (year < 100), *((second, first) if day_first else (first, second)))
-        # Two defaults show a date that lacks a part.
-        one, other = (
-            parser.parse(text, default=datetime(2000 + n, n, n), dayfirst=not re.match(r"\d{4}", text)) for n in (1, 3)
-        )
-    except (ValueError, ArithmeticError):
+    except ValueError:
         return None
-    return one.date() if one == other else None
+    return found.date() if (found := whole_date(text, day_first=True)) else None

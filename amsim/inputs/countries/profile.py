@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 from attrs import evolve, frozen
 
@@ -11,6 +12,7 @@ from amsim.inputs.published.figures import Figure, latest, series_of
 from amsim.inputs.published.names import Country
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import EXIT_AGE
+from amsim.notes import Note
 
 OLDEST_SURVEY_YEARS = 8
 _OUTBREAK_SHARE = 0.1
@@ -56,36 +58,20 @@ def profile_of(country: Country, region: str | None, first_year: int, last_year:
     return Profile(country, region, first_year, trends, figures, national, regional, whole)
 
 
-def cautions(profile: Profile) -> Iterator[tuple[str, str]]:
-    """Each with the figure whose replacement would answer it."""
+def cautions(profile: Profile) -> Iterator[Note]:
+    """Each has the key of any figure that would answer it."""
     name, year, series = profile.country.name, profile.first_year, series_of(profile.country.iso3)
     surveys = {name: latest(series["wasting"], year), profile.name: profile.figures["wasting"]}
     for place, survey in surveys.items():
-        if year - survey.year > OLDEST_SURVEY_YEARS:
-            yield (
-                "wasting_prevalence",
-                f"{place}'s wasting is from a survey of {survey.year}, {year - survey.year} years before the run. "
-                "Give a newer one as survey.wasting_prevalence and survey.sam_prevalence.",
-            )
+        if (years := year - survey.year) > OLDEST_SURVEY_YEARS:
+            yield Note("old_survey", "survey.wasting_prevalence", place=place, year=survey.year, years=years)
     deaths = series["under_five_mortality"]
     used = latest(deaths, year)
     if ordinary := crisis_years(deaths).get(used.year):
-        crisis = (
-            f"{used.year} was a crisis year in {name}: {used.value:g} of 1,000 children died before five, against "
-            f"{deaths[ordinary].value:g} in {ordinary}."
-        )
-        yield (
-            "under_five_mortality",
-            f"{crisis} The trend runs from {ordinary} and leaves the crisis out."
-            if profile.trends
-            else f"{crisis} That rate is held for the whole run. For ordinary times, set trends = true, or give "
-            "survey.under_five_mortality.",
-        )
+        figures: dict[str, Any] = {"year": used.year, "deaths": used.value, "usual": deaths[ordinary].value}
+        remedy = "crisis_left_out" if profile.trends else ""
+        yield Note("crisis", "survey.under_five_mortality", remedy=remedy, place=name, ordinary=ordinary, **figures)
     if (measles := profile.figures.get("death_share_measles_1-59_months")) and measles.value > _OUTBREAK_SHARE:
-        yield (
-            "",
-            f"measles caused {measles.value:.0%} of {name}'s deaths at 1-59 months in {measles.year}, a year of "
-            "outbreaks. That share is held, which overstates what measles vaccine would do in other years.",
-        )
+        yield Note("outbreaks", place=name, share=measles.value, year=measles.year)
     if profile.trends and max(profile.national) > (last := max(series["births"])):
-        yield "", f"the projection of {name}'s births ends in {last}, so later years have that year's."
+        yield Note("projection_ends", place=name, year=last)

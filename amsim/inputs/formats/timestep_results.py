@@ -1,6 +1,7 @@
 """Another model's results: Vivarium's Parquet files, or the CSVs in the count_data of IHME's 2022 study."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -113,18 +114,20 @@ def _matched(table: pd.DataFrame, kind: str, file: str, unmatched: list[str]) ->
     table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
     rows = []
     for (scenario, year, sex, age, label, measure), value in table.groupby(list(defaults)).value.sum().items():
-        try:
-            quantity, groups = _quantity(kind, label, measure), ages.groups_of(age)
-            if not quantity or not groups:
-                raise ValueError(
-                    f"age '{age}'"
-                    if quantity
-                    else f"'{label if kind != 'transition_count' or not measure.count('_to_') else measure}'"
-                )
-            sex = spellings.label_of(sex, spellings.SEX, "sex").replace("both", "")
-            rows.append((scenario, year.removesuffix(".0"), sex, (groups.start, groups.stop), quantity, value))
+        quantity, groups, known = (
+            _quantity(kind, label, measure),
+            range(0),
+            spellings.SEX.get(key_of(sex.removesuffix(".0"))),
+        )
+        with suppress(ValueError):
+            groups = ages.groups_of(age)
+        if not quantity:
+            unmatched.append(f"{file}: '{measure if kind == 'transition_count' and '_to_' in measure else label}'")
+        elif not (groups and known):
+            unmatched.append(f"{file}: sex '{sex}'" if groups else f"{file}: age '{age}'")
+        else:
+            cell = (year.removesuffix(".0"), known.replace("both", ""), (groups.start, groups.stop))
+            rows.append((scenario, *cell, quantity, value))
             if quantity.endswith(".other") and key_of(label) not in ("other_causes", "other", ""):
                 unmatched.append(f"{file}: '{label}' is counted with other causes")
-        except ValueError as error:
-            unmatched.append(f"{file}: {str(error).split('. ')[0]}")
     return pd.DataFrame(rows, columns=[*KEYS, "quantity", "value"]).astype({"quantity": str})

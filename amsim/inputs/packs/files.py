@@ -50,7 +50,7 @@ def read_pack(data: str | Path, location: str | None) -> Pack:
 
 
 def with_tables(pack: Pack, replacements: Mapping[str, Path], location: str | None) -> Pack:
-    notes = list(pack.notes)
+    notes = list(map(str, pack.notes))
     return _joined(pack, {name: sheet_for(name, path, notes) for name, path in replacements.items()}, location, notes)
 
 
@@ -105,9 +105,9 @@ def _joined(base: Pack, sheets: Mapping[str, Sheet], location: str | None, notes
             else:
                 tables[part] = read_table(sheets[part], SCHEMAS[part], tables, location, notes)
         except InputError as error:
-            failures.append(str(error))
+            failures.append(error)
     if failures:
-        raise InputError("\n".join(failures))
+        raise InputError("\n".join(map(str, failures)), [it for error in failures for it in error.problems])
     files = {part: (sheet.source.replace(f"{BUNDLED}", "amsim/data"), sheet.digest) for part, sheet in sheets.items()}
     read = evolve(base, tables=tables, parameters=parameters, programmes=programmes)
     return evolve(read, files=base.files | files, notes=tuple(dict.fromkeys(notes)))

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 from amsim.inputs.packs.programmes import Definition, unit_of
 from amsim.inputs.tables.table import Table
 from amsim.labels import TREATED
+from amsim.notes import Note
 
 # From the bottom. A survey is last, as it rescales even a scenario file's own tables.
 LAYERS = ("pack", "evidence", "country", "region", "scenario", "survey")
@@ -39,7 +40,7 @@ class Pack:
     parameters: dict[str, Parameter]
     programmes: dict[str, Definition]  # the preventive ones
     files: dict[str, tuple[str, str]]  # each table's file and its SHA-256
-    notes: tuple[str, ...]  # what was borrowed, skipped or assumed in reading
+    notes: tuple[Note | str, ...]  # what was borrowed, skipped or assumed in reading
     age_pattern: dict[str, float] = field(factory=dict)  # the ratios by which its mortality has been split
     layer: str = PACK
     gives: tuple[str, ...] = ()  # the tables that this layer has in place of those beneath

@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping
 
 from attrs import evolve
 
-from amsim.errors import refuse, suggest
+from amsim.errors import reading, refuse, suggest
 from amsim.inputs import limits
+from amsim.inputs.fields import within
 from amsim.inputs.packs.pack import Parameter
 from amsim.inputs.packs.programmes import FIGURES, MULTIPLIERS, parameter_name
 from amsim.inputs.tables.figures import NUMERIC, figure_of, noting, origin_of
@@ -50,10 +51,7 @@ def range_of(name: str) -> tuple[float, float]:
 
 def check_value(name: str, value: float) -> float:
     """Raises ValueError with the remedy."""
-    low, high = range_of(name)
-    if not low <= value <= high:
-        hint = f". For {value:g}% write {value / 100:g}" if (low, high) == (0, 1) and 1 < value <= 100 else ""
-        raise ValueError(f"must be from {low:g} to {high:g}, not {value:g}{hint}")
+    within(value, *range_of(name), digits="g")
     if name.endswith("wait_days") and 0 < value < SHORTEST_WAIT_DAYS:
         raise ValueError(f"must be 0 (at once) or at least {SHORTEST_WAIT_DAYS}, not {value:g}")
     return value
@@ -131,11 +129,9 @@ def checked(name: str, parameter: Parameter) -> Parameter:
     if parameter.distribution not in DISTRIBUTIONS:
         advice = suggest(parameter.distribution, DISTRIBUTIONS)
         raise ValueError(f"{name} has the unknown distribution '{parameter.distribution}'. {advice}")
-    try:
-        for figure in (parameter.value, parameter.lower, parameter.upper):
+    with reading(name):
+        for figure in parameter.figures:
             check_value(name, figure)
-    except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
     if not parameter.lower <= parameter.value <= parameter.upper:
         raise ValueError(f"{name} must lie between its lower and upper bounds")
     if parameter.lower == parameter.upper:

@@ -15,6 +15,7 @@ from amsim.inputs.packs.pack import COUNTRY, FILE, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
+from amsim.notes import Note
 
 PER_10_POINTS = "place.mortality_per_10_points"
 _THE_WHOLE_WITHIN = 1.25  # a place about the size of its country is that country, whose mortality is known
@@ -71,10 +72,7 @@ def fitted_to(survey: Survey, values: Values, year: int) -> Values:
             tables["wasting_prevalence"], np.array([shifts[0], shifts[-1], shifts[-1]])
         )
         if tables["wasting_prevalence"][:, :, FIRST_POSTNEONATAL:].min() <= 0:
-            raise NoSolutionError(
-                "survey.sam_prevalence is so large a part of survey.wasting_prevalence that some ages would have no "
-                "MAM. Check that wasting_prevalence includes severe wasting."
-            )
+            raise NoSolutionError(Note("no_mam", "survey.sam_prevalence"))
     return values
 
 
@@ -129,5 +127,5 @@ def shifted(prevalence: Array, shifts: Array) -> Array:
 
 def _solve(gap: Callable[[float], float], key: str) -> float:
     if gap(-12) * gap(12) > 0:
-        raise NoSolutionError(f"survey.{key} cannot be reached by rescaling the pack's table. Supply your own table.")
+        raise NoSolutionError(Note("out_of_scale", f"survey.{key}"))
     return float(brentq(gap, -12, 12, xtol=1e-12))

@@ -8,6 +8,7 @@ from amsim.inputs import fields, limits
 from amsim.inputs.fields import Reader, key, number, proportion, whole
 from amsim.inputs.tables.schema import NEXT_TO_NONE
 from amsim.labels import EXIT_AGE, NEONATAL_END
+from amsim.notes import Note
 
 # What counts as wasted: by weight-for-height z-score, by mid-upper arm circumference, or by either.
 WHZ, MUAC, COMBINED = DEFINITIONS = ("whz", "muac", "combined")
@@ -56,10 +57,10 @@ class Survey:
         return {name: value for name, value in asdict(self).items() if isinstance(value, int | float)}
 
 
-def without_zeros(survey: Survey, file: str, notes: list[str]) -> Survey:
+def without_zeros(survey: Survey, file: str, notes: list[Note | str]) -> Survey:
     for name, least in NEXT_TO_NONE.items():
         if getattr(survey, name) == 0:
             share = min(least, (survey.wasting_prevalence or 1) / 3) if name == "sam_prevalence" else least
             survey = evolve(survey, **{name: share})  # type: ignore[arg-type]
-            notes.append(f"{file}: no rate can hold a prevalence of 0, so survey.{name} = 0 is read as {share:g}.")
+            notes.append(Note("zero_prevalence", f"survey.{name}", file, share=share))
     return survey

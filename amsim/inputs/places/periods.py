@@ -110,7 +110,7 @@ def _months_of(columns: Columns, rows: Sequence[Row]) -> dict[Row, range]:
             found[row] = months
         else:
             text = " ".join(period).strip()
-            columns.grid.problems.append(f"row {row.line}: '{text}' is no month, quarter or year. {_OR_NONE}")
+            columns.grid.fault(row.line, f"'{text}' is no month, quarter or year. {_OR_NONE}")
     return found
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
+from amsim.errors import reading
 from amsim.inputs.packs.survey import SIZES
 from amsim.inputs.places.columns import Columns
 from amsim.inputs.places.headers import ENDS, WORDS
@@ -43,10 +44,8 @@ def row_of(columns: Columns, units: Mapping[str, Unit], style: NumberStyle, line
     given = {role: cells[at] for role, at in columns.grid.columns.items() if not is_blank(cells[at])}
     figures = {}
     for role in (role for role in units if role in given):
-        try:
+        with reading(columns.title(role)):
             figures[role] = units[role].of(given[role], style)
-        except ValueError as error:
-            raise ValueError(f"{columns.title(role)} {error}") from None
     for end in ("", *(f"_{end}" for end in ENDS)):
         if (older := figures.pop(f"children_6_59_months{end}", None)) is not None:
             figures[f"children_under_five{end}"] = older / OLDER_SHARE

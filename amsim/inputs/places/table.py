@@ -18,6 +18,7 @@ from amsim.inputs.places.totals import names_a_total, without_totals
 from amsim.inputs.places.units import Unit, units_of
 from amsim.inputs.published.names import Country, known_country
 from amsim.inputs.tables.figures import noting
+from amsim.notes import Note, as_note
 
 _DERIVED = {
     "children_6_59_months": f"taken as {OLDER_SHARE:.0%} of the children under five",
@@ -29,7 +30,7 @@ _DERIVED = {
 @frozen(eq=False)
 class Table:
     places: list[Place]  # of the rows that can be read
-    problems: list[str]  # of the others
+    problems: list[Note]  # of the others
     nominal: bool  # whether it gives no sizes, so that each place has NOMINAL_CHILDREN
 
 
@@ -71,7 +72,7 @@ def read_places(path: Path, named: Mapping[str, str], home: Country | None, acco
     for role in (role for role in grid.columns if role in ("country", *FIGURES) and role not in SIZES):
         lacking = [place.name for place in places if role not in place.keys | place.keys["survey"]]
         account.caution(f"{grid.source}: {role} is blank, so the table gives none, for", lacking)
-    return Table(places, [f"{grid.source}: {problem}" for problem in grid.problems], nominal)
+    return Table(places, [as_note(problem, source=grid.source) for problem in grid.problems], nominal)
 
 
 def _said_by_headers(columns: Columns) -> dict[str, str]:
@@ -130,9 +131,7 @@ def _named(columns: Columns, rows: Sequence[Row]) -> dict[Row, str]:
     for row in rows:
         namesakes.setdefault(row.address.name.casefold(), []).append(row)
     for row in namesakes.pop("", ()):
-        columns.grid.problems.append(
-            f"row {row.line}: it names no place. Give it a name, or if it is a total remove it."
-        )
+        columns.grid.fault(row.line, "it names no place. Give it a name, or if it is a total remove it.")
     for own in namesakes.values():
         marks = [
             (*it.address.parents, it.words.get("country", ""), ", ".join(it.address.parents), it.address.code)
@@ -146,11 +145,9 @@ def _named(columns: Columns, rows: Sequence[Row]) -> dict[Row, str]:
             names |= {row: f"{row.address.name} ({mark})" for row, mark in zip(own, telling, strict=True)}
             continue
         names[own[0]] = own[0].address.name
-        columns.grid.problems.extend(
-            f"row {row.line}: row {own[0].line} is also named '{row.address.name}'. Keep one, or tell them apart with "
-            "a column of states, P-codes or months."
-            for row in own[1:]
-        )
+        remedy = "Keep one, or tell them apart with a column of states, P-codes or months."
+        for row in own[1:]:
+            columns.grid.fault(row.line, f"row {own[0].line} is also named '{row.address.name}'. {remedy}")
     return {row: names[row] for row in rows if row in names}
 
 

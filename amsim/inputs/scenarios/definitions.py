@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 from attrs import evolve
 
-from amsim.errors import InputError, refuse, suggest
+from amsim.errors import InputError, problem_in, reading, refuse, suggest
 from amsim.inputs.packs.evidence import CURRENT, current_evidence
 from amsim.inputs.packs.pack import FILE, Pack, Parameter
 from amsim.inputs.packs.parameters import checked, default_distribution, unset, with_usual_figures
@@ -33,10 +33,8 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
     programmes = dict(pack.programmes)
     for key, (given, source) in layer.items():
         if key[0] == "programmes":
-            try:
+            with reading(f"programmes.{key[1]}:", source):
                 name = checked_name(key[1])
-            except ValueError as error:
-                raise InputError(f"{source}: programmes.{key[1]}: {error}.") from None
             own = {key[2]: given} if key[2] in _WORDS else {}
             programmes[name] = evolve(programmes.get(name, new_definition(name)), **own)
     _require_known_names(evolve(pack, programmes=programmes), layer)
@@ -50,7 +48,7 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
                 parameters[name] = checked(name, Parameter(value, lower, upper, *words, FILE))
             except ValueError as error:
                 section = "" if name.startswith(f"{key[0]}.") else f"{key[0]}."
-                raise InputError(f"{source}: {section}{error}.") from None
+                raise InputError(f"{source}: {section}{problem_in(error)}") from None
     return evolve(pack, programmes=programmes, parameters=parameters)
 
 

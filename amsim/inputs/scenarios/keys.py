@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from amsim.errors import suggest
+from amsim.errors import problem_in, suggest
 from amsim.inputs import fields
 from amsim.inputs.packs.evidence import CURRENT, SETS_OF_EVIDENCE, bundled_under
 from amsim.inputs.packs.files import PARTS
@@ -18,6 +18,7 @@ from amsim.inputs.published.names import country_named
 from amsim.inputs.scenarios import scenario
 from amsim.inputs.text import key_of
 from amsim.labels import CONDITIONS, PRICINGS, TREATED
+from amsim.notes import Note
 
 Key = tuple[str, ...]
 ANY_NAME = "*"  # kept as typed
@@ -137,7 +138,7 @@ def _branch(tree: Mapping[str, Any], name: str, value: Any) -> Any:
 
 
 def flatten(
-    given: Mapping[str, Any], tree: Mapping[str, Any], above: Key, problems: list[str]
+    given: Mapping[str, Any], tree: Mapping[str, Any], above: Key, problems: list[Note | str]
 ) -> Iterator[tuple[Key, Any]]:
     for typed, value in given.items():
         name = str(typed) if ANY_NAME in tree else key_of(str(typed)) or str(typed)
@@ -161,7 +162,7 @@ def flatten(
                 example = f"[{'.'.join(key)}.NAME]" if named else f"{'.'.join(key)}.{first}"
                 raise ValueError(f"is a section, so it cannot be {fields.shown(value)}. Write, say, {example}")
         except ValueError as error:
-            problems.append(f"{'.'.join(key)} {error}{'' if str(error).endswith(('.', '?')) else '.'}")
+            problems.append(problem_in(error, key=".".join(key)))
 
 
 def _split_name(section: Mapping[str, Any]) -> dict[str, Any]:

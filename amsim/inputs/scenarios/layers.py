@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from amsim.errors import InputError, refuse
+from amsim.errors import InputError, problem_in, refuse
 from amsim.inputs import limits
 from amsim.inputs.packs.files import BUNDLED, DEFAULT_PACK, bundled_names
 from amsim.inputs.scenarios.keys import Key, flatten, known_keys
 from amsim.inputs.text import decode, read_bytes
+from amsim.notes import Note, as_note
 from amsim.version import SCENARIO_FORMAT
 
 Layer = dict[Key, tuple[Any, str]]  # each value with the file that gave it
@@ -25,15 +26,15 @@ def read_layer(given: Mapping[str, Any], source: str, folder: Path) -> Layer:
         raise InputError(
             f"{source} is in format {version}, and this amsim reads up to {SCENARIO_FORMAT}. Upgrade amsim."
         )
-    problems: list[str] = []
+    problems: list[Note | str] = []
     layer: Layer = {}
     for key, value in flatten(given, known_keys(), (), problems):
         if key in layer:
-            problems.append(f"{'.'.join(key)} is given twice. Keep one.")
+            problems.append(as_note("is given twice. Keep one.", key=".".join(key)))
         try:
             layer[key] = (_resolved(key, value, folder), source)
         except ValueError as error:
-            problems.append(f"{'.'.join(key)} {error}")
+            problems.append(problem_in(error, key=".".join(key)))
     refuse(source, problems)
     return layer
 

@@ -25,6 +25,7 @@ from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file,
 from amsim.inputs.scenarios.place import place_of, profile_in
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Run, Scenario, Shock, Vulnerability
 from amsim.inputs.tables.schema import TABLE_NAMES
+from amsim.notes import Note
 
 
 def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | None = None, **run: Any) -> Scenario:
@@ -35,7 +36,7 @@ def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | No
     """
     scenario = draft_of(path, set, run).built()
     for note in (*scenario.pack.notes, *scenario.warnings):
-        logging.getLogger("amsim").warning(note)
+        logging.getLogger("amsim").warning(str(note))
     return scenario
 
 
@@ -65,7 +66,7 @@ def draft_of(path: str | os.PathLike[str] | None, keys: Mapping[str, Any] | None
     return draft.under(keys or {}).under({"run": {name: value for name, value in run.items() if value is not None}})
 
 
-def _build(layer: Layer, path: Path | None, file: str, notes: list[str]) -> Scenario:
+def _build(layer: Layer, path: Path | None, file: str, notes: list[Note | str]) -> Scenario:
     settings: dict[str, Any] = {}
     for key, (value, _) in layer.items():
         section = settings
@@ -109,8 +110,8 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[str]) -> Scen
         profile=profile,
         **sections,
     )
-    refuse(file, list(contradictions(scenario)))
-    return evolve(scenario, warnings=tuple(doubts(scenario, layer)))
+    refuse(file, contradictions(scenario))
+    return evolve(scenario, cautions=tuple(doubts(scenario, layer)))
 
 
 def _pack_of(settings: Mapping[str, Any], evidence: str, profile: Profile | None) -> Pack:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amsim.errors import InputError
+from amsim.errors import InputError, reading
 from amsim.inputs.countries.profile import Profile, profile_of
 from amsim.inputs.packs.evidence import CURRENT, STUDY, bundled_under
 from amsim.inputs.packs.files import DEFAULT_PLACE
@@ -22,11 +22,10 @@ def profile_in(settings: Mapping[str, Any], layer: Layer, run: Run) -> Profile |
             raise InputError(f'{layer[key,][1]}: {key} needs a country. Add, say, country = "{DEFAULT_PLACE}".')
         return None
     country, region = country_named(settings["country"]), settings.get("region")
-    try:
-        region = region_named(country, region) if region else None
-    except ValueError as error:
-        raise InputError(f"{layer['region',][1]}: region {error}") from None
-    return profile_of(country, region, run.start.year, run.end.year, settings.get("trends", False))
+    if region:
+        with reading("region", layer["region",][1]):
+            region = region_named(country, region)
+    return profile_of(country, region or None, run.start.year, run.end.year, settings.get("trends", False))
 
 
 def place_of(pack: Pack, survey: Survey, location: str | None, profile: Profile | None) -> str:

@@ -11,6 +11,7 @@ from amsim.inputs.fields import key, number, proportion, whole
 from amsim.inputs.packs.draws import Quantiles, random_quantiles
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.survey import Survey
+from amsim.notes import Note
 
 BASELINE = "baseline"
 ENGINES = ("simpy", "compiled", "timestep")
@@ -144,7 +145,11 @@ class Scenario:
     settings: dict[str, Any] = field(factory=dict)  # what the files and overrides said, nested, after `extends`
     place: str = ""  # in words
     profile: Profile | None = None  # of its country or region, if it names one
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Note, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.cautions))
 
     def __repr__(self) -> str:
         adds = ", ".join(self.interventions) or "no interventions"

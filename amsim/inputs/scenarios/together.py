@@ -35,7 +35,7 @@ def _with_all_programmes(scenarios: Sequence[Scenario]) -> list[Scenario]:
             if name not in pack.programmes and key.startswith(f"{name}.")
         }
         pack = evolve(pack, programmes=programmes, parameters=pack.parameters | lacking)
-        refuse(scenario.file, list(definition_problems(pack)))
+        refuse(scenario.file, definition_problems(pack))
         completed.append(evolve(scenario, pack=pack))
     return completed
 

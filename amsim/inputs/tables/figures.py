@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from amsim.errors import problem_in, reading
 from amsim.inputs import limits
 from amsim.inputs.tables import spellings
 from amsim.inputs.tables.grid import Grid
@@ -25,15 +26,12 @@ def noting(grid: Grid, line: int) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        message = str(error)
-        grid.problems.append(f"row {line}: {message}{'' if message.endswith(('.', '?')) else '.'}")
+        grid.problems.append(problem_in(error, row=line))
 
 
 def number_in(grid: Grid, style: NumberStyle, row: list[str], place: int) -> float:
-    try:
+    with reading(grid.headers[place]):
         return style.read(row[place])
-    except ValueError as error:
-        raise ValueError(f"{grid.headers[place]} {error}") from None
 
 
 def figure_of(grid: Grid, style: NumberStyle, row: list[str], column: str = "value") -> Array:

@@ -12,6 +12,7 @@ from amsim.errors import InputError, refuse
 from amsim.inputs.tables.numbers import NumberStyle, is_blank, looks_numeric
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
+from amsim.notes import Note, as_note
 
 Meaning = TypeVar("Meaning")
 HEADER_WITHIN = 50
@@ -29,7 +30,10 @@ class Grid:
     ids: dict[str, int]  # likewise, the columns of GBD's ids
     draws: list[int]  # the draw columns in numeric order
     rows: list[tuple[int, list[str]]]
-    problems: list[str]
+    problems: list[Note | str]
+
+    def fault(self, row: int, words: str) -> None:
+        self.problems.append(as_note(words, row=row))
 
     def cell(self, row: list[str], column: str) -> str:
         return row[self.columns[column]] if column in self.columns else ""
@@ -81,14 +85,14 @@ def find_grid(
     draws = [place for _, place in numbered]
 
     present = set(columns) | ({next(iter(numeric))} if draws else set())
-    problems = [f"row {line}: there is no column '{name}'. Add it." for name in required if name not in present]
+    problems = [f"there is no column '{name}'. Add it." for name in required if name not in present]
     for place, name in enumerate(headers):
         if name in headers[:place] and (name in spellings or _DRAW.fullmatch(name)):
-            problems.append(f"row {line}: there are two columns '{name}'. Remove one.")
+            problems.append(f"there are two columns '{name}'. Remove one.")
         absent = set(spellings.values()) - present
         if near_misses and name not in spellings and (near := get_close_matches(name, sorted(absent), n=1, cutoff=0.8)):
-            problems.append(f"row {line}: the column '{name}' is not known. Did you mean '{near[0]}'?")
-    refuse(sheet.source, problems)
+            problems.append(f"the column '{name}' is not known. Did you mean '{near[0]}'?")
+    refuse(sheet.source, (as_note(problem, row=line) for problem in problems))
 
     ids = _columns(headers, {spelling: name for spelling, name in spellings.items() if spelling.endswith("_id")})
     grid = Grid(sheet.source, sheet.delimiter, sheet.rows[top][1], headers, columns, ids, draws, [], [])
@@ -126,7 +130,7 @@ def data_rows(
         if re.fullmatch(r"(grand |sub)?totals?:?|sum", filled[0].lower()) and _only_a_total(row, values, labels):
             continue
         if any(row[max(width, len(grid.headers)) :]):
-            grid.problems.append(f"row {line}: it has more cells than the header. Quote any that holds a comma.")
+            grid.fault(line, "it has more cells than the header. Quote any that holds a comma.")
         else:
             kept.append((line, row))
     return kept

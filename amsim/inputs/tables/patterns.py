@@ -21,7 +21,7 @@ def spread(grid: Grid, entries: list[Entry], pattern: Array, weights: Array | No
         twin = seen.setdefault(entry.cover.tobytes(), entry)
         if twin is not entry:
             if not np.array_equal(twin.figure, entry.figure):
-                grid.problems.append(f"row {entry.line}: row {twin.line} gives another figure for it. Keep one.")
+                grid.fault(entry.line, f"row {twin.line} gives another figure for it. Keep one.")
             continue
         free = entry.cover & np.isnan(figures[..., 0])
         if not free.any():
@@ -34,7 +34,7 @@ def spread(grid: Grid, entries: list[Entry], pattern: Array, weights: Array | No
         total = value if weights is None else value * shares[entry.cover].sum()
         left = total - np.nansum((figures[..., 0] * shares)[entry.cover])
         if left < 0:
-            grid.problems.append(f"row {entry.line}: the finer rows within it already exceed it. Correct or drop one.")
+            grid.fault(entry.line, "the finer rows within it already exceed it. Correct or drop one.")
         cells = max(left, 0) / (shape @ shares[free]) * shape if free.sum() > 1 else max(left, 0) / shares[free]
         figures[free] = np.outer(cells, entry.figure / value) if value else entry.figure
     return figures

@@ -11,9 +11,8 @@ from amsim.analysis.summary import overall
 from amsim.calibration.timeline import DAY, time_of
 from amsim.errors import InputError
 from amsim.inputs.packs.evidence import CURRENT
-from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.places.place import ALL_PLACES, NOMINAL_CHILDREN
-from amsim.inputs.scenarios.scenario import BASELINE
+from amsim.inputs.scenarios.scenario import BASELINE, Run, Scenario
 from amsim.inputs.scenarios.together import with_baseline
 from amsim.questions.places.budget import Offered, shared_out
 from amsim.questions.places.plan import Plan
@@ -29,6 +28,7 @@ from amsim.report.terms import (
     measure_in_words,
     outcome_in_words,
     value_for_money,
+    where_the_rest_are,
 )
 from amsim.study.schedule import ExecutionOptions
 from amsim.study.totals import TOTALS
@@ -38,7 +38,8 @@ _MOST_WARNINGS, _MOST_BARS = 6, 40
 
 def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) -> Answer:
     """Only each place's summary is held, and the running total."""
-    run, names = plan.shared.run, [scenario.name for scenario in with_baseline(plan.shared)]
+    first = plan.places[0].scenario(plan.draft)  # whose run and interventions are every place's
+    run, names = first.run, [scenario.name for scenario in with_baseline(first)]
     years, summaries, offers = time_of(run, run.end + DAY), {}, []
     total: list[Any] = [0, 0, 0]
     failures, warnings = [], list(plan.warnings)
@@ -62,14 +63,16 @@ def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) 
     table = pd.concat(summaries, names=["place", None]).reset_index(level=0).reset_index(drop=True)
     if plan.nominal:  # a sum of made-up sizes is no one's total
         table.loc[table.place == ALL_PLACES, ["value", "lower", "upper", "mc_error"]] = np.nan
-    ranked = _ranked(plan, table, names[-1], warnings)
+    ranked = _ranked(plan, first, table, warnings)
     spending = Answer("", [], {}) if plan.budget is None else shared_out(plan, offers, plan.budget)
-    title = f"{plan.shared.name} in {len(plan.places):,} places"
+    title = f"{first.name} in {len(plan.places):,} places"
     listed = {"warnings": pd.DataFrame({"warning": warnings})} if len(warnings) > _MOST_WARNINGS else {}
     return Answer(title, [ranked, *spending.sections], {"places": table} | spending.tables | listed)
 
 
-def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> Section:
+def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str]) -> Section:
+    name, run = first.name, first.run
+
     def of(measure: str, scenario: str = name) -> pd.DataFrame:
         return table[(table.scenario == scenario) & (table.measure == measure)].set_index("place")
 
@@ -84,11 +87,8 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
         "Deaths per 1,000": column("under_five_mortality", BASELINE),
     }
     if name == BASELINE:
-        ranking, title, unit = (
-            of("sam_prevalence")[["value", "lower", "upper", "mc_error"]] * 100,
-            "SAM today",
-            "Children aged 6-59 months, %",
-        )
+        ranking = of("sam_prevalence")[["value", "lower", "upper", "mc_error"]] * 100
+        title, unit = "SAM today", "Children aged 6-59 months, %"
         order = ranking.value.drop(ALL_PLACES).sort_values(ascending=False, kind="stable").index
         shown |= {"SAM cases": column("sam_cases"), "Deaths": column("deaths"), "Cost, USD": column("cost")}
         total, by = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all.", "SAM"
@@ -104,10 +104,8 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
         ratios = [value_for_money(cost[row.Index], dalys[row.Index]) or estimate(row) for row in ranking.itertuples()]
         shown["USD per DALY"] = pd.Series(ratios, ranking.index)
         whole = {measure: of(measure).loc[ALL_PLACES] for measure in ("deaths_averted", "dalys_averted", "extra_cost")}
-        total, by = (
-            "" if plan.nominal else f"In all, {name} {outcome_in_words(*whole.values())}.",
-            "cost per DALY averted",
-        )
+        total = "" if plan.nominal else f"In all, {name} {outcome_in_words(*whole.values())}."
+        by = "cost per DALY averted"
     rows = pd.DataFrame(shown).loc[[ALL_PLACES, *order]].rename(index={ALL_PLACES: "All places"})
     if plan.nominal:
         rows = rows.iloc[1:]
@@ -115,12 +113,11 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
             f"The table gives no births or children_under_five, so figures are for {NOMINAL_CHILDREN:,} children in "
             "each place, and there is no total."
         )
-    run = plan.shared.run
     opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {total} Places are ranked by {by}."
-    lists = {"How to read this": _standing_notes(plan), **plan.account.lists}
+    lists = {"How to read this": _standing_notes(first), **plan.account.lists}
     if len(warnings) > _MOST_WARNINGS:
         lists["Every warning"] = warnings
-    section = Section("Places", [opening], notes=_notes(plan, warnings), lists=lists)
+    section = Section("Places", [opening], notes=_notes(plan, run, warnings), lists=lists)
     ranking = ranking.loc[order].dropna(subset="value")
     if plan.areas and len(ranking):
         section.figures["map"] = partial(place_plots.map_of, plan.areas, ranking.value.to_dict(), title, unit)
@@ -129,29 +126,22 @@ def _ranked(plan: Plan, table: pd.DataFrame, name: str, warnings: list[str]) -> 
     return abridged(section, rows.reset_index(names="Place"), "Every place")
 
 
-def _notes(plan: Plan, warnings: list[str]) -> list[str]:
+def _notes(plan: Plan, run: Run, warnings: list[str]) -> list[str]:
     """Those that are this run's own. What the readers doubted is never cut short."""
-    run = plan.shared.run
-    error = (
-        f"Brackets hold 95% of {run.draws:,} draws of the inputs."
-        if run.draws
-        else f"± is one standard error from simulating {run.children:,} children in each place. It leaves out the "
-        "surveys' own error, which is larger, so places that are close may be in either order."
-    )
-    own = plan.shared.profile.name if plan.shared.profile else DEFAULT_PLACE
-    lenders = {place.keys.get("country", own) for place in plan.places}
-    lender = lenders.pop() if len(lenders) == 1 else "its country"
-    lender = f"the scenario's, or else {lender}" if plan.shared.survey.figures else lender
-    notes = [f"Totals are undiscounted. {error}", *plan.account.read, f"What a place has no figure for is {lender}'s."]
+    notes = list(plan.account.read)
     notes += [f"Take care: {warning}" for warning in (*plan.account.cautions, *warnings[:_MOST_WARNINGS])]
     if len(warnings) > _MOST_WARNINGS:
         notes.append(f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings in warnings.csv.")
-    return notes
+    return [*notes, where_the_rest_are(run.draws)]
 
 
-def _standing_notes(plan: Plan) -> list[str]:
-    shared = plan.shared
-    notes = [definition_note(plan.places[0].scenario(plan.draft).survey.definition), GLOSSARY]
-    if shared.evidence == CURRENT and shared.run.draws < 2 and shared.interventions:
+def _standing_notes(scenario: Scenario) -> list[str]:
+    run, notes = scenario.run, [definition_note(scenario.survey.definition), GLOSSARY]
+    if not run.draws:
+        notes.append(
+            f"± is one standard error from simulating {run.children:,} children in each place. It leaves out the "
+            "surveys' own error, which is larger, so places that are close may be in either order."
+        )
+    if scenario.evidence == CURRENT and run.draws < 2 and scenario.interventions:
         notes.append(NO_VERDICT)
     return notes

@@ -13,9 +13,7 @@ from amsim.analysis.allocation import GAP, allocated_apart, even_allocation
 from amsim.analysis.optimisation import Point, shapley_values
 from amsim.errors import InputError
 from amsim.labels import Array
-from amsim.questions.packages import grid_of, groups_of
-from amsim.questions.places.offer import FLOORED
-from amsim.questions.places.plan import Plan
+from amsim.questions.places.plan import FLOORED, Budget, Plan
 from amsim.questions.places.work import PACKAGE_MEASURES
 from amsim.report import place_plots
 from amsim.report.content import Answer, Section, abridged
@@ -35,17 +33,17 @@ class Offered:
     coverages: Array
 
 
-def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
-    effect = PACKAGE_MEASURES.index(f"{plan.shared.economics.effect}_averted")
+def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> Answer:
+    effect = PACKAGE_MEASURES.index(f"{budget.effect}_averted")
     costs, effects = ([own.packages[:, column] for own in offers] for column in (_COST, effect))
     children = np.array([own.children for own in offers])
-    if (floor_cost := sum(own[0] for own in costs)) > budget:
+    if (floor_cost := sum(own[0] for own in costs)) > budget.usd:
         raise InputError(
-            f"A floor of {plan.floor * 100:g}% SAM coverage in every place costs {math.ceil(floor_cost):,} USD, and "
-            f"the budget is {budget:,.0f}. Lower --floor, or raise --budget and add --resume, with the same --out."
+            f"A floor of {budget.floor * 100:g}% SAM coverage in every place costs {math.ceil(floor_cost):,} USD, and "
+            f"the budget is {budget.usd:,.0f}. Lower --floor, or raise --budget and add --resume, with the same --out."
         )
-    even = even_allocation(costs, effects, children, budget)
-    best, gap = allocated_apart(costs, effects, budget, even)
+    even = even_allocation(costs, effects, children, budget.usd)
+    best, gap = allocated_apart(costs, effects, budget.usd, even)
     bought, evenly = (np.array([own.packages[at] for own, at in zip(offers, it, strict=True)]) for it in (best, even))
     names = [place.name for place in plan.places]
     packages = pd.DataFrame(np.concatenate([own.packages for own in offers]), columns=list(PACKAGE_MEASURES))
@@ -53,13 +51,13 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
     packages.insert(0, "place", np.repeat(names, len(offers[0].names)))
     for column, chosen in {"chosen": best, "chosen_evenly": even}.items():
         packages[column] = np.eye(len(offers[0].names), dtype=int)[chosen].ravel()
-    allocation = _allocation(plan, offers, best)
+    allocation = _allocation(budget, names, offers, best)
 
     per_child = bought[:, _COST] / children
     rows = [
         (
             names[at],
-            _in_words(plan, offers[at], best[at]),
+            _in_words(budget, offers[at], best[at]),
             in_words(bought[at, _COST]),
             plain(per_child[at], most=2),
             in_words(bought[at, _DALYS]),
@@ -69,18 +67,15 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
     shown = pd.DataFrame(
         rows, columns=["Place", "Raise coverage to", "Extra cost, USD", "For each child", "DALYs averted"]
     )
-    unit = EFFECT_WORDS[plan.shared.economics.effect]
-    said = [_verdict(budget, bought.sum(axis=0), evenly.sum(axis=0), effect, unit)]
-    if plan.floor:
-        said.append(
-            f"Of that, {in_words(floor_cost)} USD first brings SAM coverage to {plan.floor * 100:g}% everywhere."
-        )
-    notes = [
-        f"Each place gets one of {len(offers[0].names)} simulated packages, listed in packages.csv. {_nearness(gap)}",
-        "Costs and effects are undiscounted, over the whole run, at the same prices everywhere. This seeks the most "
-        "health, and not a fair share" + ("." if plan.floor else ": --floor gives every place some coverage first."),
+    said = _verdict(budget.usd, bought.sum(axis=0), evenly.sum(axis=0), effect, EFFECT_WORDS[budget.effect])
+    if budget.floor:
+        said += f" Of that, {in_words(floor_cost)} USD first brings SAM coverage to {budget.floor * 100:g}% everywhere."
+    standing = [
+        f"Each place gets one of {len(budget.grid)} simulated packages, listed in packages.csv.",
+        "Costs and effects are undiscounted, over the whole run, at the same prices everywhere.",
+        "This seeks the most health, and not a fair share. --floor gives every place some SAM coverage first.",
     ]
-    section = Section("Where to spend", [" ".join(said)], notes=notes)
+    section = Section("Where to spend", [f"{said} {_nearness(gap)}"], lists={"How it was chosen": standing})
     if plan.areas:
         values = dict(zip(names, per_child, strict=True))
         section.figures["allocation_map"] = partial(
@@ -91,16 +86,13 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: float) -> Answer:
     )
 
 
-def _in_words(plan: Plan, own: Offered, chosen: int) -> str:
-    point = grid_of(plan.shared, plan.steps)[chosen]
-    parts = []
-    for (group, members), fraction, coverage in zip(
-        groups_of(plan.shared).items(), point, own.coverages[chosen], strict=True
-    ):
+def _in_words(budget: Budget, own: Offered, chosen: int) -> str:
+    parts, point = [], budget.grid[chosen]
+    for (group, members), fraction, coverage in zip(budget.groups.items(), point, own.coverages[chosen], strict=True):
         if fraction:
             parts.append(f"{group} {coverage:.0%}")
         elif FLOORED in members and own.packages[0].any():
-            parts.append(f"{plan.shared.pack.titles[FLOORED]} {plan.floor:.0%}, the floor")
+            parts.append(f"SAM treatment {budget.floor:.0%}, the floor")
     return "; ".join(parts) or "no change"
 
 
@@ -129,15 +121,15 @@ def _verdict(budget: float, best: Array, even: Array, effect: int, unit: str) ->
     return f"{said} Choosing among places gains {in_words(gain)} {unit}s{share}."
 
 
-def _allocation(plan: Plan, offers: Sequence[Offered], chosen: Sequence[int]) -> pd.DataFrame:
+def _allocation(budget: Budget, names: Sequence[str], offers: Sequence[Offered], chosen: Sequence[int]) -> pd.DataFrame:
     """A package's cost and effect are divided among its groups by Shapley values, so that the rows add up.
 
     The floor's go to SAM treatment.
     """
-    groups, grid = groups_of(plan.shared), grid_of(plan.shared, plan.steps)
+    groups, grid = budget.groups, budget.grid
     index, rows = {point: at for at, point in enumerate(grid)}, []
     corners: list[Point] = list(product((0.0, 1.0), repeat=len(groups)))
-    for place, own, package in zip(plan.places, offers, chosen, strict=True):
+    for place, own, package in zip(names, offers, chosen, strict=True):
         parts = own.packages[[index[tuple(np.multiply(corner, grid[package]).tolist())] for corner in corners]]
         cost, dalys = (
             shapley_values(dict(zip(corners, parts[:, it], strict=True)), len(groups)) for it in (_COST, _DALYS)
@@ -145,5 +137,5 @@ def _allocation(plan: Plan, offers: Sequence[Offered], chosen: Sequence[int]) ->
         for at, members in enumerate(groups.values()):
             floor = own.packages[0, [_COST, _DALYS]] if FLOORED in members else np.zeros(2)
             shares = (cost[at] + floor[0], dalys[at] + floor[1])
-            rows.append((place.name, " + ".join(members), own.coverages[package, at], *shares))
+            rows.append((place, " + ".join(members), own.coverages[package, at], *shares))
     return pd.DataFrame(rows, columns=["place", "programme", "coverage", "extra_cost", "dalys_averted"])

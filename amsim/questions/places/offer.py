@@ -8,19 +8,16 @@ from amsim.analysis.optimisation import Point
 from amsim.calibration.world import World
 from amsim.inputs.scenarios.scenario import Intervention, Scenario
 from amsim.questions.packages import Packages
+from amsim.questions.places.plan import FLOORED, Budget
 from amsim.study.schedule import ExecutionOptions
-
-FLOORED = "sam_treatment"
 
 
 class Offer(Packages):
     """Packages that never lower a coverage, nor leave SAM's below `floor`. The first is the floor alone."""
 
-    def __init__(
-        self, compared: Sequence[Scenario], world: World, levels: Sequence[float], steps: int, floor: float
-    ) -> None:
-        super().__init__(compared, world, ExecutionOptions(workers=1), levels, steps)
-        self.floor = floor
+    def __init__(self, compared: Sequence[Scenario], world: World, budget: Budget) -> None:
+        super().__init__(compared, world, ExecutionOptions(workers=1), budget.levels, budget.steps)
+        self.floor = budget.floor
 
     def interventions(self, point: Point) -> dict[str, Intervention]:
         raised = {}

@@ -1,30 +1,30 @@
 """Simulating the places. Each is a piece of work, kept on disk once it is done."""
 
-import hashlib
 import json
 from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 
 import attrs
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from amsim.analysis.summary import measures
-from amsim.calibration.doubts import doubts_about
-from amsim.calibration.world import World, world_of_draw
+from amsim.calibration.world import World
 from amsim.errors import InputError
 from amsim.files import write_text, writing
 from amsim.inputs.scenarios.loading import load
 from amsim.inputs.scenarios.scenario import Intervention, Scenario
+from amsim.inputs.scenarios.setting import digest
 from amsim.labels import Array
 from amsim.questions.certainty import replacement_warning
 from amsim.questions.packages import AT_ONCE
 from amsim.questions.places.offer import Offer
-from amsim.questions.places.plan import Plan
-from amsim.questions.preparation import on_one_calendar
+from amsim.questions.places.plan import Budget, Plan
+from amsim.questions.preparation import calibrated, on_one_calendar
 from amsim.study.checkpoint import Checkpoint, read_arrays
 from amsim.study.executors import available_cores, open_pool
-from amsim.study.manifest import opening_manifest, require_unchanged
+from amsim.study.manifest import fingerprint_of, opening_manifest, require_unchanged
 from amsim.study.pieces import Tally, model_digest, pieces_of, working
 from amsim.study.schedule import ExecutionOptions, compile_first, in_order, tally_jobs
 
@@ -36,9 +36,7 @@ _HERE = ExecutionOptions(workers=1)
 @frozen(eq=False)
 class _Piece:
     scenario: Scenario
-    levels: tuple[float, ...]
-    steps: int
-    floor: float
+    budget: Budget | None
     digest: str
 
 
@@ -59,12 +57,12 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
     """A place that cannot be calibrated does not stop the others."""
     with working(piece.digest):
         try:
-            compared = on_one_calendar(piece.scenario)
-            world = world_of_draw(compared, 0)
-            offer = Offer(compared, world, piece.levels, piece.steps, piece.floor) if piece.steps else None
+            compared, world = calibrated(piece.scenario)
+            offer = Offer(compared, world, piece.budget) if piece.budget else None
             tally, packages = _tallied(compared, world, [offer.interventions(it) for it in offer.grid] if offer else [])
         except InputError as error:
             return error
+    cautions = [*world.cautions, *(it.at(source=piece.scenario.file) for it in replacement_warning(tally.facts))]
     return Simulated(
         by_draw=np.sum(tally.by_draw, axis=2)[:, : len(compared)],
         by_batch=tally.totals[: len(compared)].sum(axis=2).swapaxes(0, 1) / len(tally.by_draw),
@@ -72,13 +70,7 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
         packages=packages,
         package_names=np.array([offer.name(point) for point in offer.grid] if offer else [], str),
         coverages=np.array([offer.coverages(point) for point in offer.grid] if offer else []),
-        warnings=np.array(
-            [
-                *doubts_about(compared, world),
-                *(f"{piece.scenario.file}: {it}" for it in replacement_warning(tally.facts)),
-            ],
-            str,
-        ),
+        warnings=np.array(list(map(str, cautions)), str),
     )
 
 
@@ -101,7 +93,8 @@ def _tallied(
 
 
 def _open_folder(folder: Path, plan: Plan) -> None:
-    compared = on_one_calendar(plan.shared)
+    """Its record is of the file as it stands."""
+    compared = on_one_calendar(plan.draft.built())
     if (folder / RECORD).exists():
         try:
             stored = dict(json.loads((folder / RECORD).read_text(encoding="utf-8-sig")))
@@ -118,11 +111,15 @@ def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> I
     if folder:
         _open_folder(folder, plan)
 
+    @lru_cache(maxsize=1)
+    def piece(index: int) -> _Piece:
+        return _Piece(plan.places[index].scenario(plan.draft), plan.budget, model_digest())
+
+    @cache
     def path_of(index: int) -> Path:
         assert folder
-        packages = (plan.levels, plan.steps, plan.floor, plan.shared.groups)
-        words = repr((plan.places[index].keys, plan.shared.run.draws, *packages))
-        return Checkpoint(folder).folder / f"place-{hashlib.sha256(words.encode()).hexdigest()[:20]}.npz"
+        own, packages = piece(index).scenario, plan.budget and evolve(plan.budget, usd=0, effect="")
+        return Checkpoint(folder).folder / f"place-{digest((fingerprint_of([own]), own.run.draws, packages))}.npz"
 
     def stored(index: int) -> Simulated | InputError | None:
         return Simulated(**arrays) if folder and (arrays := read_arrays(path_of(index))) else None
@@ -132,12 +129,9 @@ def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> I
             with writing(path_of(index)) as path:
                 np.savez(path, **attrs.asdict(done, recurse=False))
 
-    def piece(index: int) -> _Piece:
-        return _Piece(plan.places[index].scenario(plan.draft), plan.levels, plan.steps, plan.floor, model_digest())
-
     count, report = len(plan.places), execution.progress or (lambda done, total: None)
-    baseline = on_one_calendar(load(engine=plan.shared.run.engine))
-    compile_first(baseline[0], world_of_draw(baseline, 0))
+    compared, world = calibrated(load(engine=piece(0).scenario.run.engine))
+    compile_first(compared[0], world)
     with open_pool(min(execution.workers or available_cores(), count), execution.scheduler) as pool:
         report(0, count)
         for index, done in enumerate(in_order(pool, _simulate, piece, count, stored, store), start=1):
