@@ -112,22 +112,15 @@ def _episodes(by_age: Array) -> dict[str, tuple[Array, Array]]:
     exits, leavers, exposed = exits_by_state(cells), cells["leavers"], cells["exposed_years"]
     ends = (cells["moves"][..., Wasting.MILD] + deaths)[:, Wasting.MAM :].sum(axis=-1)
     cells = summed(by_age, 1)
-    parts = {
-        "episodes_per_child": (cells["leavers_episodes"], leavers.sum(axis=-1)),
-        **{
-            f"share_with_{count}{'_or_more' * (count == MOST_EPISODES)}_episodes": (
-                leavers[:, count],
-                leavers.sum(axis=-1),
-            )
-            for count in range(MOST_EPISODES + 1)
-        },
+    parts = {"episodes_per_child": (cells["leavers_episodes"], leavers.sum(axis=-1))}
+    for count, words in enumerate([*range(MOST_EPISODES), f"{MOST_EPISODES}_or_more"]):
+        parts[f"share_with_{words}_episodes"] = (leavers[:, count], leavers.sum(axis=-1))
+    both = exposed[:, Wasting.MAM :, Stunting.MODERATE :]
+    parts |= {
         "episode_days": (days[:, Wasting.MAM :].sum(axis=-1), ends),
         "mam_days": (days[:, Wasting.MAM], exits[:, Wasting.MAM]),
         "sam_days": (days[:, Wasting.SAM], exits[:, Wasting.SAM]),
-        "wasted_and_stunted": (
-            exposed[:, Wasting.MAM :, Stunting.MODERATE :].sum(axis=(1, 2, 3)),
-            exposed.sum(axis=(1, 2, 3)),
-        ),
+        "wasted_and_stunted": (both.sum(axis=(1, 2, 3)), exposed.sum(axis=(1, 2, 3))),
     }
     for at, limit in enumerate(RECOVERY_DAYS):
         parts[f"recovered_within_{limit}_days"] = (cells["episodes_cured"][:, at], cells["episodes_followed"][:, at])
@@ -140,11 +133,8 @@ def _episodes(by_age: Array) -> dict[str, tuple[Array, Array]]:
 
 def _clinics(cells: Array) -> dict[str, Array]:
     """For the average clinic, except for the deaths and the episodes, which are of all the simulated children."""
-    open_years, enrolled, episodes = (
-        cells["clinic_years"],
-        cells["units"][..., :FIRST_PREVENTIVE],
-        cells["eligible"][..., :FIRST_PREVENTIVE],
-    )
+    enrolled, episodes = (cells[name][..., :FIRST_PREVENTIVE] for name in ("units", "eligible"))
+    open_years = cells["clinic_years"]
     waits, achieved = ratio(cells["admission_wait_years"], enrolled) * DAYS_PER_YEAR, ratio(enrolled, episodes)
     return {
         **{f"{state}_wait_days": waits[..., at] for at, state in enumerate(_ACUTE)},

@@ -4,8 +4,9 @@ Programmes reach children independently, unless one includes another or both are
 make a family. A family divides children into a few classes, and mean effects multiply across families.
 """
 
+import math
 from collections.abc import Callable
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from attrs import frozen
@@ -24,6 +25,11 @@ from amsim.model.programmes import clear_effects, take_up
 from amsim.model.registry.height import NARROWEST
 from amsim.notes import Note
 
+# An array's type names its axes. The last of the others is the numbers of one `Effects`. A stretch lies between two
+# age limits, so no programme starts or stops within it.
+ByClass = Array
+ByGroup = ByStretch = ByClassAndGroup = ByClassAndStretch = Array
+
 _MOST_CLASSES = 8
 _TINY = 1e-300
 # The infections that kill newborns without an episode, at a rate that effects on incidence multiply too.
@@ -34,23 +40,21 @@ _DIRECT = np.s_[..., :FIRST_POSTNEONATAL, [cause for cause in DIRECT_CAUSES if c
 class Classes:
     """Children by the programmes that cover them today."""
 
-    shares: Array
+    shares: ByClass
     effects: Records[Effects]  # by class and age group, each over the mean effect
 
 
 @frozen(eq=False)
 class _Family:
-    mean: Array  # the numbers of an Effects, by age group
+    mean: ByGroup
     classes: Classes
 
 
 class CoverageToday:
     def __init__(self, constants: Constants) -> None:
         self._families = [_family(constants, members) for members in _families_of(constants)]
-        numbers = as_numbers(blank(Effects, len(WIDTHS))) + 1
-        for family in self._families:
-            numbers = numbers * family.mean
-        self.mean = as_records(Effects, numbers)
+        no_effect: ByGroup = as_numbers(blank(Effects, len(WIDTHS))) + 1
+        self.mean = as_records(Effects, math.prod((family.mean for family in self._families), start=no_effect))
 
     def classes(self, of: Callable[[Records[Effects]], Array]) -> Classes:
         """For a result that is not linear in some effects, and so cannot be had from their mean.
@@ -60,16 +64,18 @@ class CoverageToday:
         """
 
         def variance(family: _Family) -> float:
-            own = family.classes
-            return float(own.shares @ ((of(own.effects) - 1) ** 2).reshape(len(own.shares), -1).max(axis=1))
+            squares = (of(family.classes.effects) - 1) ** 2
+            worst_age: ByClass = squares.reshape(len(squares), -1).max(axis=1)
+            return float(family.classes.shares @ worst_age)
 
-        shares, numbers = np.ones(1), np.ones_like(as_numbers(self.mean))[None]
+        shares: ByClass = np.ones(1)
+        effects: ByClassAndGroup = np.ones_like(as_numbers(self.mean))[np.newaxis]
         for family in sorted(self._families, key=variance, reverse=True):
             own = family.classes
             if variance(family) > 1e-12 and (len(shares) == 1 or len(shares) * len(own.shares) <= _MOST_CLASSES):
                 shares = np.outer(shares, own.shares).ravel()
-                numbers = (numbers[:, None] * as_numbers(own.effects)).reshape(len(shares), *numbers.shape[1:])
-        return Classes(shares, as_records(Effects, numbers))
+                effects = np.concatenate([of_a_class * as_numbers(own.effects) for of_a_class in effects])
+        return Classes(shares, as_records(Effects, effects))
 
     def take_out(self, rates: Records[Rates]) -> None:
         """`rates` is by year, sex and age group."""
@@ -102,9 +108,9 @@ class CoverageToday:
     def _take_out_of_feeding(self, rates: Records[Rates], field: str, groups: range) -> None:
         """Each class has the top cut-off times its effect, and no other cut-off above that."""
         classes = self.classes(lambda effects: effects[field])
-        for cell, group in product(np.ndindex(rates.shape[:2]), groups):
-            own = rates["feeding_cutoffs"][cell][group]
-            tops = own[-1] * classes.effects[field][:, group]
+        for (year, sex), group in product(np.ndindex(rates.shape[:2]), groups):
+            own = rates["feeding_cutoffs"][year, sex, group]
+            tops: ByClass = own[-1] * classes.effects[field][:, group]
             own[-1] /= self.mean[field][group]
             if tops.max() > 1 + 1e-12:
                 raise NoSolutionError(Note("too_much_prevented", effect=field))
@@ -121,7 +127,7 @@ def _families_of(constants: Constants) -> list[list[list[int]]]:
         if programme.coverage.baseline > 0:
             lines.setdefault(programme.stream, []).append(index)
     malarious = [line for line in lines.values() if set_of(line) & constants.only_for[Only.MALARIOUS]]
-    return [[line] for line in lines.values() if line not in malarious] + [malarious] * bool(malarious)
+    return [[line] for line in lines.values() if line not in malarious] + ([malarious] if malarious else [])
 
 
 def _intervals(constants: Constants, line: list[int]) -> list[tuple[float, ProgrammeSet]]:
@@ -142,17 +148,17 @@ def _family(constants: Constants, lines: list[list[int]]) -> _Family:
         elsewhere = reached & ~int(constants.only_for[Only.MALARIOUS])
         for share, programmes in ((constants.malarious_share, reached), (1 - constants.malarious_share, elsewhere)):
             shares[programmes] = shares.get(programmes, 0) + share * width
-    weights = np.array(list(shares.values()))
-    effects = np.array([_effects_by_age(constants, programmes, ages[:-1]) for programmes in shares])
+    weights: ByClass = np.array(list(shares.values()))
+    effects: ByClassAndStretch = np.array([_effects_by_age(constants, programmes, ages[:-1]) for programmes in shares])
 
-    # An age group's share of time between each two age limits.
-    overlap = np.diff(ages.clip(np.array(AGE_EDGES[:-1])[:, None], np.array(AGE_EDGES[1:])[:, None])) / WIDTHS[:, None]
-    each = _averaged(effects, lambda numbers: overlap @ numbers)
-    mean = _averaged(effects, lambda numbers: overlap @ np.tensordot(weights, numbers, 1))
+    # By age group and stretch: the group's share of time in the stretch.
+    overlap = np.array([np.diff(ages.clip(start, end)) / (end - start) for start, end in pairwise(AGE_EDGES)])
+    each: ByClassAndGroup = _averaged(effects, lambda numbers: overlap @ numbers)
+    mean: ByGroup = _averaged(effects, lambda numbers: overlap @ np.tensordot(weights, numbers, axes=1))
     return _Family(mean, Classes(weights, as_records(Effects, each / np.maximum(mean, _TINY))))
 
 
-def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) -> Array:
+def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) -> ByStretch:
     """By the model's own rule, for a child whom these programmes reach all its life."""
     children = blank(Child, 1)
     child, found = children[0], []
@@ -164,7 +170,7 @@ def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) ->
     return np.array(found)
 
 
-def _averaged(numbers: Array, average: Callable[[Array], Array]) -> Array:
+def _averaged(numbers: ByClassAndStretch, average: Callable[[Array], Array]) -> Array:
     """The one set of effects that gives the same cases, time ill and deaths as a mix of them, by age group.
 
     An episode's length is averaged over cases, and its mortality over time ill.

@@ -88,7 +88,7 @@ def periods(scenario: Scenario, until: date) -> Records[Period]:
     stretches = blank(Period, len(days) - 1)
     for period, (first, following) in zip(stretches, pairwise(days), strict=True):
         period.end = time_of(run, following)
-        period.slot = slots.get((first.year, first.month * run.monthly), -1) if first >= run.start else -1
+        period.slot = slots.get((first.year, first.month if run.monthly else 0), -1) if first >= run.start else -1
         period.year = rate_index(years, first.year)
         multipliers = seasons[first.month - 1].copy()
         for shock in scenario.shocks.values():

@@ -83,6 +83,8 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
 
     Draws are solved from the central solution, which is worked out here unless it is given as `centre`.
     """
+    if centre and not draw:
+        return centre
     first, setting = scenarios[0], setting_of(scenarios)
     centre = (centre or world_of_draw(scenarios, 0)) if draw else None
     for attempt in range(MOST_ATTEMPTS):

@@ -16,6 +16,7 @@ from amsim.questions.preparation import prepared
 from amsim.report import step_plots
 from amsim.report.content import Answer, Section
 from amsim.report.numbers import MISSING, in_words, with_error
+from amsim.report.pictures import Pictures
 from amsim.report.terms import settings_of
 from amsim.study.folder import Findings
 from amsim.study.pieces import pieces_of
@@ -23,7 +24,7 @@ from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
 
 
 def _bias(bias: float, error: float) -> str:
-    return MISSING if pd.isna(bias) else f"{'+' * (bias > 0)}{with_error(bias * 100, error * 100)}%"
+    return MISSING if pd.isna(bias) else f"{'+' if bias > 0 else ''}{with_error(bias * 100, error * 100)}%"
 
 
 def compare_steps(scenario: Scenario, steps: Sequence[float], execution: ExecutionOptions) -> Answer:
@@ -32,10 +33,8 @@ def compare_steps(scenario: Scenario, steps: Sequence[float], execution: Executi
     compared, world = prepared(scenario.running(draws=0))
     found, seconds, steps = [], [], sorted(set(steps))
     for step in (None, *steps):
-        own = [
-            each.running(engine="timestep", step_days=step) if step else each.running(engine="compiled")
-            for each in compared
-        ]
+        engine = {"engine": "timestep", "step_days": step} if step else {"engine": "compiled"}
+        own = [each.running(**engine) for each in compared]
         compile_first(own[0], world)
         started = time.perf_counter()
         # One worker count throughout, or the times could not be compared.
@@ -43,18 +42,14 @@ def compare_steps(scenario: Scenario, steps: Sequence[float], execution: Executi
         seconds.append(time.perf_counter() - started)
         found.append(comparison.step_measures(tally))
     parts = [comparison.step_bias(found[0], stepped) for stepped in found[1:]]
-    table = pd.concat(
-        [
-            part.assign(step_days=step, seconds=taken)
-            for part, step, taken in zip(parts, steps, seconds[1:], strict=True)
-        ]
-    )
+    timed = list(zip(parts, steps, seconds[1:], strict=True))
+    table = pd.concat([part.assign(step_days=step, seconds=taken) for part, step, taken in timed])
 
     columns = {
         "": [*parts[0].measure, "Run time, seconds"],
         "events": [*map(in_words, parts[0].event_model), f"{seconds[0]:.1f}"],
     }
-    for part, step, taken in zip(parts, steps, seconds[1:], strict=True):
+    for part, step, taken in timed:
         columns[f"{step:g}-day step"] = [*map(_bias, part.bias, part.bias_error), f"{taken:.1f}"]
     rule = "rate x dt" if scenario.run.step_rule == "linear" else "1 - exp(-rate x dt)"
     said = (
@@ -84,21 +79,12 @@ def compare_with(findings: Findings, folder: Path) -> Answer:
             "yours": own.time_step.map(in_words),
             "difference": list(map(_bias, own.bias, own.bias_error)),
         }
-        figures = {f"differences_{len(sections) + 1}": partial(step_plots.gaps, own)}
-        sections.append(
-            Section(
-                str(name),
-                [f"Your {name} against amsim's, at your mix of years, sexes and ages."],
-                [pd.DataFrame(shown)],
-                dict(figures),
-            )
-        )
+        said = f"Your {name} against amsim's, at your mix of years, sexes and ages."
+        figures: Pictures = {f"differences_{len(sections) + 1}": partial(step_plots.gaps, own)}
+        sections.append(Section(str(name), [said], [pd.DataFrame(shown)], figures))
     note = (
         "± is one standard error, roughly, from the numbers of events on both sides. Episodes are time over moves out."
     )
     sections.append(Section("Not matched", notes=[*(f"- {line}" for line in missed), note]))
-    return Answer(
-        "Your time-step results against amsim",
-        sections,
-        {"comparison": table, "unmatched": pd.DataFrame({"unmatched": missed})},
-    )
+    tables = {"comparison": table, "unmatched": pd.DataFrame({"unmatched": missed})}
+    return Answer("Your time-step results against amsim", sections, tables)

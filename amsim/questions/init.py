@@ -18,14 +18,8 @@ def init(folder: Path, excel: bool, country: str | None) -> list[str]:
     texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(_STARTER.glob("*.toml"))}
     for_a_country = texts.pop("country.toml")
     if country:
-        blanks = {
-            "country": country,
-            "data": 'data = "data"\n' * excel,
-            "first": year,
-            "full": year + 3,
-            "last": year + 4,
-        }
-        texts["baseline.toml"] = for_a_country.format(**blanks)
+        own_data, years = 'data = "data"\n' if excel else "", {"first": year, "full": year + 3, "last": year + 4}
+        texts["baseline.toml"] = for_a_country.format(country=country, data=own_data, **years)
     with claimed(folder):
         for name, text in texts.items():
             write_text(folder / name, text.replace('data = "data"', f'data = "{data}"'))

@@ -56,7 +56,7 @@ def _tables(scenario: Scenario, children: int | None, draw: int) -> Iterator[pd.
         raise InputError(f'{scenario.file}: lives are made of events, not steps. Set run.engine = "compiled".')
     count, draw = _whole("children", children, 1, 10 * limits.CHILDREN), _whole("draw", draw, 0, limits.DRAWS)
     compared, world = prepared(scenario)
-    world = world_of_draw(compared, draw, world) if draw else world
+    world = world_of_draw(compared, draw, world)
     model = world.model(compared[-1])
     registry = new_registry(model)
     for numbers in in_lots(count or world.lives):

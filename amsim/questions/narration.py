@@ -41,7 +41,6 @@ _CARE = {
     Treatment.RESPONDING: "enrols in treatment, and is responding",
     Treatment.NOT_RESPONDING: "enrols in treatment, but is not responding",
 }
-_NOW = {"stunting": "now has {} stunting", "breastfeeding": "now has {} breastfeeding"}
 
 
 def state_of(child: Child) -> dict[str, str]:
@@ -59,10 +58,16 @@ def age_in_words(years: float) -> str:
     return f"{years * DAYS_PER_YEAR:.1f} days" if years < 1 / 6 else f"{years * 12:.1f} months"
 
 
+def _wasting_of(child: Child) -> str:
+    return _STATES[child.wasting] + (f" ({LEVELS[child.level][4:]})" if child.wasting == Wasting.MAM else "")
+
+
 def condition(child: Child) -> str:
-    parts = [_STATES[child.wasting] + (f" ({LEVELS[child.level][4:]})" if child.wasting == Wasting.MAM else "")]
-    parts += [TREATMENTS[child.treatment].replace("_", " ")] * bool(child.treatment)
-    parts += [f"{STUNTING[child.stunting]} stunting"] * bool(child.stunting)
+    parts = [_wasting_of(child)]
+    if child.treatment:
+        parts.append(TREATMENTS[child.treatment].replace("_", " "))
+    if child.stunting:
+        parts.append(f"{STUNTING[child.stunting]} stunting")
     return ", ".join(parts + [_CAUSES[cause] for cause in np.flatnonzero(child.ill)])
 
 
@@ -74,14 +79,10 @@ def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) 
     if event == Event.ENROL:
         return "treatment", _CARE[Treatment(after.treatment)]
     if event < FIRST_INFECTION:
-        how = (
-            "worsens"
-            if event == Event.WORSEN
-            else "recovers with treatment"
-            if before.treatment == Treatment.RESPONDING
-            else "recovers"
+        recovers = "recovers with treatment" if before.treatment == Treatment.RESPONDING else "recovers"
+        words = (
+            f"{'worsens' if event == Event.WORSEN else recovers} from {_STATES[before.wasting]} to {_wasting_of(after)}"
         )
-        words = f"{how} from {_STATES[before.wasting]} to {condition(after).split(',')[0]}"
         return "wasting", words + (f"; {_CARE[Treatment(after.treatment)]}" if offered else "")
     if event != Event.BOUNDARY:
         cause = event - FIRST_INFECTION
@@ -91,21 +92,16 @@ def happening(before: Child, after: Child, model: Model, titles: Sequence[str]) 
         care = f", and is given {' and '.join(titles[each] for each in given)}" if given else ""
         return INFECTIONS[cause], f"falls ill with {_CAUSES[cause]}{care}"
     if not after.alive:
-        return (
-            "exit",
-            "turns five, and leaves the model" if after.age_reached == EXIT_AGE else "is alive as the run ends",
-        )
+        turns_five = after.age_reached == EXIT_AGE
+        return "exit", "turns five, and leaves the model" if turns_five else "is alive as the run ends"
     changes = list(_boundary_changes(before, after, titles))
     if offered and before.age_reached < SIX_MONTHS:
         changes.append(_CARE[Treatment(after.treatment)])
     elif after.treatment != before.treatment:
-        changes.append(
-            f"{'now ' + _CARE[Treatment(after.treatment)] if after.treatment else 'loses access to treatment'}"
-        )
+        changes.append(f"now {_CARE[Treatment(after.treatment)]}" if after.treatment else "loses access to treatment")
     if not changes and not np.array_equal(before.hazard, after.hazard):
-        changes.append(
-            "is old enough for other risks" if after.period == before.period else "meets a new season's or year's risks"
-        )
+        older = after.period == before.period
+        changes.append("is old enough for other risks" if older else "meets a new season's or year's risks")
     return "boundary", "; ".join(changes)
 
 
@@ -117,7 +113,7 @@ def _boundary_changes(before: Child, after: Child, titles: Sequence[str]) -> Ite
     was, now = state_of(before), state_of(after)
     for risk in ("stunting", "breastfeeding"):
         if was[risk] != now[risk] and now[risk] != "not_applicable":
-            yield _NOW[risk].format(now[risk].replace("none", "no"))
+            yield f"now has {'no' if now[risk] == 'none' else now[risk]} {risk}"
     for programme in members_of(before.covered ^ after.covered):
         yield f"is {'now' if after.covered & just(programme) else 'no longer'} covered by {titles[programme]}"
 

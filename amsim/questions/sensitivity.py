@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from amsim.report import money_plots
 from amsim.report.content import Answer, Section
 from amsim.report.terms import measure_in_words, value_for_money
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, tally_jobs
 
 MEASURES = {
     "deaths_averted": "Deaths averted",
@@ -60,7 +61,7 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
     for quantity in (name for name in uncertain_quantities(pack) if name not in pack.parameters):
         for side, sign in _SIDES:
             values = sample(pack, lambda asked, own=quantity, at=sign * BOUND: at * (asked == own), {})  # type: ignore[misc]
-            yield Case(quantity, side, f"{side}er bound".replace("higher", "upper"), scenario, values)
+            yield Case(quantity, side, "lower bound" if sign < 0 else "upper bound", scenario, values)
     for name, table in pack.tables.items():
         for label in (label for label, (basis, _) in table.origins.items() if basis == "assumed"):
             for side, sign in _SIDES:
@@ -87,29 +88,11 @@ def sensitivity(
     table = _simulated(cases if varied else [*cases, *_standard_cases(scenario)], execution)
 
     middle, others = table.iloc[0], table.iloc[1:]
-    swing = (
-        (others.cost_per_daly_averted / middle.cost_per_daly_averted - 1)
-        .abs()
-        .fillna((others.dalys_averted / middle.dalys_averted - 1).abs())
-    )
-    order = (
-        others.input.unique()
-        if varied
-        else swing.groupby(others.input).max().sort_values(ascending=False).index[:_ROWS_SHOWN]
-    )
+    swings = {name: (others[name] / middle[name] - 1).abs() for name in ("cost_per_daly_averted", "dalys_averted")}
+    swing = swings["cost_per_daly_averted"].fillna(swings["dalys_averted"]).groupby(others.input).max()
+    order = others.input.unique() if varied else swing.sort_values(ascending=False).index[:_ROWS_SHOWN]
     shown = pd.concat([table.iloc[:1], *(others[others.input == name] for name in order)])
-    rows = [
-        [
-            row.input,
-            row.setting,
-            *(measure_in_words(name, getattr(row, name), getattr(row, f"{name}_mc_error")) for name in MEASURES),
-        ]
-        for row in shown.itertuples()
-    ]
-    for cells, row in zip(rows, shown.itertuples(), strict=True):
-        cells[-1] = (
-            "no valid solution" if row.problem else value_for_money(row.extra_cost, row.dalys_averted) or cells[-1]
-        )
+    rows = [[row.input, row.setting, *_in_words(row)] for row in shown.itertuples()]
     figures = {
         f"tornado_{name}": partial(money_plots.tornado, others, name, MEASURES[name], middle[name])
         for name in ("cost_per_daly_averted", "dalys_averted")
@@ -119,18 +102,21 @@ def sensitivity(
         f"{scenario.place}: {scenario.name} against baseline, with one input changed at a time and the baseline "
         "calibrated again. Figures are undiscounted."
     )
-    notes = [
-        f"These {len(order)} of {others.input.nunique()} inputs move the cost per DALY most; sensitivity.csv has all."
-    ] * (not varied)
-    notes += [f"{row.input} at {row.setting}: {row.problem}" for row in others.itertuples() if row.problem]
-    section = Section(
-        "Sensitivity",
-        [said],
-        [pd.DataFrame(rows, columns=["Input", "Set to", *MEASURES.values()])],
-        dict(figures),
-        notes,
-    )
+    notes = [f"{row.input} at {row.setting}: {row.problem}" for row in others.itertuples() if row.problem]
+    if not varied:
+        most = f"These {len(order)} of {others.input.nunique()} inputs move the cost per DALY most"
+        notes.insert(0, f"{most}; sensitivity.csv has all.")
+    cells = pd.DataFrame(rows, columns=["Input", "Set to", *MEASURES.values()])
+    section = Section("Sensitivity", [said], [cells], dict(figures), notes)
     return Answer(f"Sensitivity of {scenario.name}", [section], {"sensitivity": table})
+
+
+def _in_words(row: Any) -> list[str]:
+    *totals, ratio = (measure_in_words(it, getattr(row, it), getattr(row, f"{it}_mc_error")) for it in MEASURES)
+    return [
+        *totals,
+        "no valid solution" if row.problem else value_for_money(row.extra_cost, row.dalys_averted) or ratio,
+    ]
 
 
 def _simulated(cases: list[Case], execution: ExecutionOptions) -> pd.DataFrame:
@@ -145,8 +131,6 @@ def _simulated(cases: list[Case], execution: ExecutionOptions) -> pd.DataFrame:
                 raise InputError(f"{case.scenario.file}: {error}") from None
             rows[-1]["problem"] = str(error)
             continue
-        if index == 0:
-            compile_first(compared[0], world)
         runs[index] = compared
         jobs.append(pieces_of(compared, world, counts=False, parts=1 if len(cases) > 20 else 10))
     for (index, compared), tally in zip(runs.items(), tally_jobs(jobs, execution), strict=True):

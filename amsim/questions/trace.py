@@ -86,16 +86,17 @@ def trace(
 
 def _at_baseline(life: "Life") -> str:
     """Where the same child's life goes another way, and how it ends."""
-    own, without = (life.under(each).run().history() for each in (life.scenario, life.scenario.baseline()))
-    pairs = zip(own.itertuples(), without.itertuples(), strict=False)
+    own, other_life = (life.under(each).run() for each in (life.scenario, life.scenario.baseline()))
+    without = other_life.history()
+    pairs = zip(own.history().itertuples(), without.itertuples(), strict=False)
     parting = next(
         min(it.date, other.date) for it, other in pairs if (it.date, it.description) != (other.date, other.description)
     )
     last = without.iloc[-1]
-    wasting = f", while in {last.wasting.upper()}" * (last.wasting in ("mam", "sam"))
-    care = " and untreated" * (last.treatment == "untreated")
+    wasting = f", while in {last.wasting.upper()}" if last.wasting in ("mam", "sam") else ""
+    care = " and untreated" if last.treatment == "untreated" else ""
     return (
-        f" At baseline, the same child {last.description.partition(' ')[2].rstrip('.')} on {last.date:%Y-%m-%d}, aged "
+        f" At baseline, the same child {other_life._latest} on {last.date:%Y-%m-%d}, aged "
         f"{age_in_words(last.age_years)}{wasting}{care}. The two lives part on {parting:%Y-%m-%d}."
     )
 
@@ -105,7 +106,7 @@ def _models(scenario: Scenario, draw: int) -> tuple[Model, Model]:
     if scenario.clinics:
         raise InputError(f"{scenario.file}: with [clinics] a life depends on other children. Remove it to trace one.")
     compared, world = prepared(scenario)
-    world = world_of_draw(compared, draw, world) if draw else world
+    world = world_of_draw(compared, draw, world)
     return world.model(compared[0]), world.model(compared[-1])
 
 
@@ -175,7 +176,7 @@ class Life:
     def _note(self, event: str, words: str) -> Words:
         record = self._record
         age, day = record.now - record.born, min(day_of(self.scenario.run, record.now), self.scenario.run.end)
-        story = f"{('She', 'He')[record.sex]} {words}."
+        story, self._latest = f"{('She', 'He')[record.sex]} {words}.", words
         self._rows.append(
             {"date": pd.Timestamp(day), "age_years": age, "event": event, "description": story, **state_of(record)}
         )

@@ -94,12 +94,13 @@ def _thresholds(findings: Findings) -> str:
         return f"{words} Set economics.thresholds to this place's own."
     if own.opportunity_cost_2015:
         cost = "{:,.0f}-{:,.0f} USD of 2015".format(*own.opportunity_cost_2015)
-        cost += ", or {:,.0f}-{:,.0f} of 2025".format(*own.opportunity_cost_2025) * is_current(findings)
+        if is_current(findings):
+            cost += ", or {:,.0f}-{:,.0f} of 2025".format(*own.opportunity_cost_2025)
         generous = "They are generous: its" if own.opportunity_cost_2025[1] < terms["thresholds"][0] else "Its"
         return f"{words} {generous} health system buys a DALY for {cost} (Ochalek 2018)."
     if own.per_qaly:
-        return "{} Its health spending implies {:,.0f}-{:,.0f} USD per QALY (Pichon-Riviere 2023).".format(
-            words, *own.per_qaly
+        words += " Its health spending implies {:,.0f}-{:,.0f} USD per QALY (Pichon-Riviere 2023).".format(
+            *own.per_qaly
         )
     return words
 

@@ -32,19 +32,16 @@ def _break_even(findings: Findings) -> Section:
         "figure in this table."
     )
     opportunity_cost = own.opportunity_cost_2025 if (own := affordability_in(findings)) else ()
-    rows = [
-        (
-            f"{row.threshold:,.0f}{' (the health system)' * (row.threshold in opportunity_cost)}",
-            with_error(row.value * 100, row.mc_error * 100),
-        )
-        for row in table[table.measure == "break_even_risk"].itertuples()
-    ]
-    shown = pd.DataFrame(rows, columns=["Worth of a DALY averted, USD", "Break-even risk of death in a year, %"])
+    risks, marks = table[table.measure == "break_even_risk"], dict.fromkeys(opportunity_cost, " (the health system)")
+    shown = {
+        "Worth of a DALY averted, USD": [f"{limit:,.0f}{marks.get(limit, '')}" for limit in risks.threshold],
+        "Break-even risk of death in a year, %": list(map(with_error, risks.value * 100, risks.mc_error * 100)),
+    }
     note = (
         f"At the central values, for access for all against none, with DALYs {discounted}. The risk is uncertain, "
         "as untreated children cannot ethically be followed. One central run is no reason to stop treating children."
     )
-    return Section("How deadly is untreated SAM?", [said], [shown], notes=[note])
+    return Section("How deadly is untreated SAM?", [said], [pd.DataFrame(shown)], notes=[note])
 
 
 def _information(findings: Findings) -> Section:

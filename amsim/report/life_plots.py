@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,12 +32,11 @@ def lanes(histories: Mapping[str, pd.DataFrame]) -> Figure:
         _draw(axes, history, thinnest=(last - first) / 500)
         axes.set_title(title)
     panels[-1].set(xlabel="Age, months", xlim=(first, last + (last - first) * 0.07))
-    key = {
-        f"{words_for(state)}{f' {lane}' * (state in ('mild', 'moderate', 'severe'))}": colour
-        for lane, states in _LANES.items()
-        for state, colour in states.items()
-    }
-    key = {name: colour for name, colour in key.items() if name != "ill"} | {"ill": key["ill"], "none": _BACKGROUND}
+    key = {}
+    for lane in ("wasting", "treatment", "stunting"):
+        for state, colour in _LANES[lane].items():
+            key[f"{state} {lane}" if state in ("mild", "moderate", "severe") else words_for(state)] = colour
+    key |= _LANES[INFECTIONS[0]] | {"none": _BACKGROUND}
     figure.legend([Patch(color=colour) for colour in key.values()], list(key), loc="outside lower center", ncols=4)
     return figure
 
@@ -52,15 +52,8 @@ def _draw(axes: Axes, history: pd.DataFrame, thinnest: float) -> None:
                 axes.broken_barh([span], (row - 0.36, 0.72), color=colours[state], linewidth=0)
     if history.event.iloc[-1] == "death":
         axes.axvline(months[-1], color="#D55E00", linewidth=2)
-        axes.annotate(
-            "dies",
-            (months[-1], 0),
-            xytext=(4, 0),
-            textcoords="offset points",
-            va="center",
-            color="#D55E00",
-            fontweight="bold",
-        )
+        beside: dict[str, Any] = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
+        axes.annotate("dies", (months[-1], 0), color="#D55E00", fontweight="bold", **beside)
     axes.set_yticks(range(len(_LANES)), [words_for(lane) for lane in _LANES])
     axes.set_ylim(len(_LANES) - 0.5, -0.6)
     axes.tick_params(axis="y", length=0)

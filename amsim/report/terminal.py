@@ -25,11 +25,11 @@ def as_text(sections: Sequence[Section]) -> str:
 
     blocks = []
     for index, section in enumerate(sections):
-        blocks += [section.title] * (index > 0)
+        blocks.append(section.title if index else "")
         blocks += map(wrapped, section.paragraphs)
         blocks += [_table(part, width) for table in section.tables for part in _fitting(table, width)]
-        blocks += ["\n".join(map(wrapped, section.notes))] * bool(section.notes)
-    return "\n\n".join(blocks)
+        blocks.append("\n".join(map(wrapped, section.notes)))
+    return "\n\n".join(filter(None, blocks))
 
 
 def _fitting(table: pd.DataFrame, width: int) -> Iterator[pd.DataFrame]:

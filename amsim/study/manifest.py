@@ -80,7 +80,7 @@ def check_resumable(folder: Path, scenarios: Sequence[Scenario]) -> dict[str, An
     stored, first = read_manifest(folder), scenarios[0]
     require_unchanged(folder, stored, scenarios)
     facts = Checkpoint(folder).stored_facts()
-    done = stored["scenarios"][0]["run"]["draws"] * stored["complete"]
+    done = stored["scenarios"][0]["run"]["draws"] if stored["complete"] else 0
     done = max([done, *(each.draw - first.run.first_draw + 1 for each in facts)])
     if first.run.draws < done:
         raise InputError(f"{folder} already has {done} draws. Ask for that many or more.")

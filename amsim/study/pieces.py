@@ -89,9 +89,7 @@ def working(digest: str) -> AbstractContextManager[object]:
 
 def run_piece(piece: Piece) -> Outcome:
     with working(piece.digest):
-        return _simulate(
-            piece, world_of_draw(piece.scenarios, piece.draw, piece.central) if piece.draw else piece.central
-        )
+        return _simulate(piece, world_of_draw(piece.scenarios, piece.draw, piece.central))
 
 
 @lru_cache(maxsize=1)

@@ -25,7 +25,7 @@ def places(cli):
     def call(table=TABLE, *options, out="out"):
         if isinstance(table, str):
             Path("places.csv").write_text(table, encoding="utf-8")
-        path = [table if isinstance(table, Path) else "places.csv"] * (table is not None)
+        path = [] if table is None else [table if isinstance(table, Path) else "places.csv"]
         small = ["--children", "3000", "--workers", "1", "--out", out]
         status, said, error = cli("places", SCENARIOS / "alt1.toml", *path, *small, *options)
         return status, " ".join((said + error).split())

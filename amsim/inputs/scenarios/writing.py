@@ -10,7 +10,8 @@ def as_toml(keys: Mapping[str, Any], section: str = "") -> str:
     """A figure with an interval goes on one line, and any other table is a section."""
     inner = {name: it for name, it in keys.items() if isinstance(it, Mapping) and "value" not in it}
     lines = [f"{name} = {_value(it)}" for name, it in keys.items() if name not in inner]
-    parts = ["\n".join([f"[{section}]"] * bool(section) + lines) + "\n"] if lines else []
+    heading = f"[{section}]\n" if section else ""
+    parts = [heading + "\n".join(lines) + "\n"] if lines else []
     parts += [as_toml(it, f"{section}.{name}".lstrip(".")) for name, it in inner.items()]
     return "\n".join(filter(None, parts))
 
