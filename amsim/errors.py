@@ -53,6 +53,10 @@ def reading(key: str, source: str = "") -> Iterator[None]:
         raise InputError(problem_in(error, key=key, source=source)) from None
 
 
+def first_few(names: Sequence[object], most: int, joint: str = ", ") -> str:
+    return joint.join(map(str, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest known one, or else the list."""
     known = list(choices)

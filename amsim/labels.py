@@ -42,6 +42,7 @@ class Level(IntEnum):
 
 
 STATE_OF_LEVEL = (0, 1, 2, 2, 3)
+LEVELS_TO_STATES = np.eye(len(Wasting))[list(STATE_OF_LEVEL)]  # the matrix that sums them
 
 
 class Treatment(IntEnum):

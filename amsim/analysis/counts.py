@@ -14,8 +14,8 @@ from amsim.labels import (
     FIRST_PREVENTIVE,
     INFECTIONS,
     LEVELS,
+    LEVELS_TO_STATES,
     SEXES,
-    STATE_OF_LEVEL,
     STUNTING,
     TRANSITIONS,
     TREATMENTS,
@@ -23,7 +23,6 @@ from amsim.labels import (
     Array,
     Level,
     Treatment,
-    Wasting,
 )
 from amsim.model.machinery.records import blank
 from amsim.model.registry.cell import Cell
@@ -145,7 +144,7 @@ def cells_from(tables: dict[str, pd.DataFrame], scenario: str) -> Array:
 
 
 def years_by_state(cells: Array) -> Array:
-    return cells["years"].sum(axis=-1) @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
+    return cells["years"].sum(axis=-1) @ LEVELS_TO_STATES
 
 
 def exits_by_state(cells: Array) -> Array:

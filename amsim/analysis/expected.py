@@ -23,11 +23,11 @@ from amsim.labels import (
     FIRST_POSTNEONATAL,
     INFECTIONS,
     LEVELS,
+    LEVELS_TO_STATES,
     LOW_BIRTH_WEIGHT,
     NEONATAL_END,
     RATE_NAMES,
     SEXES,
-    STATE_OF_LEVEL,
     STUNTING,
     TRANSITIONS,
     WASTING,
@@ -73,10 +73,8 @@ def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expect
 
 def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
     values, method, solution = world.values, world.method, world.solution
-    worse, start = (
-        values.parameters["wasting.worse_mam_share"],
-        values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR,
-    )
+    worse = values.parameters["wasting.worse_mam_share"]
+    start = values.parameters["wasting.start_age_days"] / DAYS_PER_YEAR
     moving = _OLDER & (np.array(AGE_EDGES[1:]) - start >= WIDTHS / 2)
     aimed = moving & (method != "given")
 
@@ -86,7 +84,7 @@ def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:
         yield Expected(check, label, INFORMATION, given, _OLDER & ~np.asarray(kept))
 
     levels = solution.years[index]
-    years, prevalence = levels @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)], values.at("wasting_prevalence", year)
+    years, prevalence = levels @ LEVELS_TO_STATES, values.at("wasting_prevalence", year)
     for at, name in enumerate(WASTING):
         yield from either(
             "wasting_prevalence", name, prevalence[..., at], ratio(years[..., at], years.sum(axis=-1)), aimed
@@ -149,13 +147,8 @@ def _relative_risks(scenario: Scenario, values: Values, year: int) -> Iterator[E
             # Where an infection has a season, the month confounds its ratio by wasting, and tables do not keep months.
             held_to = INFORMATION if risk == "wasting" and effect == 0 and seasonal[cause] else INPUT
             if at:
-                yield Expected(
-                    "relative_risks",
-                    f"{risk}.{RISKS[risk][at]}.{INFECTIONS[cause]}.{ACTS_ON[effect]}",
-                    held_to,
-                    value,
-                    ages,
-                )
+                label = f"{risk}.{RISKS[risk][at]}.{INFECTIONS[cause]}.{ACTS_ON[effect]}"
+                yield Expected("relative_risks", label, held_to, value, ages)
 
 
 def _births(world: World, year: int) -> Iterator[Expected]:

@@ -11,7 +11,7 @@ from amsim.inputs import limits
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.published.names import bundled_countries
 from amsim.labels import TREATED
-from amsim.questions.import_survey import DEFINITION_WORDS
+from amsim.questions.imports.children import DEFINITION_WORDS
 from amsim.report.page import style
 
 _HERE = Path(__file__).parent

@@ -16,7 +16,7 @@ from amsim.inputs.anthropometry.reading import Choices, UnsettledError
 from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.tables.sheets import sheets_in
 from amsim.inputs.text import tidy
-from amsim.questions.import_survey import surveys_by_definition
+from amsim.questions.imports.children import surveys_by_definition
 from amsim.report.page import fragment
 
 

@@ -4,7 +4,6 @@ Programmes reach children independently, unless one includes another or both are
 make a family. A family divides children into a few classes, and mean effects multiply across families.
 """
 
-import math
 from collections.abc import Callable
 from itertools import pairwise, product
 
@@ -28,7 +27,9 @@ from amsim.notes import Note
 # An array's type names its axes. The last of the others is the numbers of one `Effects`. A stretch lies between two
 # age limits, so no programme starts or stops within it.
 ByClass = Array
-ByGroup = ByStretch = ByClassAndGroup = ByClassAndStretch = Array
+ByGroup = Array
+ByClassAndGroup = Array
+ByClassAndStretch = Array
 
 _MOST_CLASSES = 8
 _TINY = 1e-300
@@ -53,8 +54,10 @@ class _Family:
 class CoverageToday:
     def __init__(self, constants: Constants) -> None:
         self._families = [_family(constants, members) for members in _families_of(constants)]
-        no_effect: ByGroup = as_numbers(blank(Effects, len(WIDTHS))) + 1
-        self.mean = as_records(Effects, math.prod((family.mean for family in self._families), start=no_effect))
+        mean: ByGroup = as_numbers(blank(Effects, len(WIDTHS))) + 1
+        for family in self._families:
+            mean = mean * family.mean
+        self.mean = as_records(Effects, mean)
 
     def classes(self, of: Callable[[Records[Effects]], Array]) -> Classes:
         """For a result that is not linear in some effects, and so cannot be had from their mean.
@@ -158,8 +161,8 @@ def _family(constants: Constants, lines: list[list[int]]) -> _Family:
     return _Family(mean, Classes(weights, as_records(Effects, each / np.maximum(mean, _TINY))))
 
 
-def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) -> ByStretch:
-    """By the model's own rule, for a child whom these programmes reach all its life."""
+def _effects_by_age(constants: Constants, reached: ProgrammeSet, ages: Array) -> Array:
+    """By stretch, from the model's own rule, for a child whom these programmes reach all its life."""
     children = blank(Child, 1)
     child, found = children[0], []
     child.reached_at_baseline = constants.preventive

@@ -9,12 +9,12 @@ from amsim.calibration.baseline import wasting_rates_of
 from amsim.calibration.methods import ONSET, RECOVERY
 from amsim.calibration.world import World
 from amsim.inputs import plausible
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Intervention, Scenario
 from amsim.labels import (
     AGE_GROUPS,
     FIRST_POSTNEONATAL,
+    LEVELS_TO_STATES,
     SEXES,
-    STATE_OF_LEVEL,
     TRANSITIONS,
     Wasting,
 )
@@ -29,8 +29,8 @@ def doubts_about(compared: Sequence[Scenario], world: World) -> Iterator[Note]:
         if plausible.plausible_range(f"parameters.{name}.coverage").doubt(today):
             yield Note("little_access", key, first.file, today=today)
         for scenario in compared:
-            if (targets := scenario.interventions.get(name)) and (targets.coverage or 1) < today:
-                said: dict[str, Any] = {"target": targets.coverage, "today": today, "other": key}
+            if (target := scenario.interventions.get(name, Intervention()).coverage) is not None and target < today:
+                said: dict[str, Any] = {"target": target, "today": today, "other": key}
                 yield Note("implied_cut", f"interventions.{name}.coverage", scenario.file, remedy="cut", **said)
 
 
@@ -39,7 +39,7 @@ def _implausible_rates(scenario: Scenario, world: World) -> Iterator[Note]:
     solution = world.solution
     rates = wasting_rates_of(solution.rates)
     # Each is judged as a cohort would show it. Where children differ, those in a state are not of average risk.
-    years = solution.years @ np.eye(len(Wasting))[list(STATE_OF_LEVEL)]
+    years = solution.years @ LEVELS_TO_STATES
     rates[..., ONSET] = solution.moves.diagonal(1, -2, -1) / np.maximum(years[..., : Wasting.SAM], 1e-300)
     rates[..., RECOVERY] = solution.moves.diagonal(-1, -2, -1) / np.maximum(years[..., Wasting.MILD :], 1e-300)
     rates = rates[:, :, FIRST_POSTNEONATAL:]

@@ -8,13 +8,13 @@ import click
 
 from amsim.cli.shared import PATH, options, read_option
 from amsim.errors import InputError
+from amsim.inputs import fields
 
 if TYPE_CHECKING:
     from amsim.inputs.anthropometry.reading import Choices, UnsettledError
 
 
 def _choices(columns: tuple[str, ...], codes: tuple[str, ...], flags: str) -> "Choices":
-    from amsim.inputs import fields
     from amsim.inputs.anthropometry.choosing import code_in, column_in
     from amsim.inputs.anthropometry.reading import FLAGS, Choices
 
@@ -103,12 +103,11 @@ def import_files(
     --location, the UNICEF/WHO/World Bank survey table or workbook, or the parts of a GBD Results Tool download.
     Repeat --column and --code as needed.
     """
-    from amsim.inputs import fields
     from amsim.inputs.anthropometry.reading import UnsettledError
     from amsim.inputs.packs.survey import DEFINITIONS
-    from amsim.questions import import_files as question
+    from amsim.questions.imports import command as question
 
-    definition = definition and read_option("--definition", definition, fields.choice(*DEFINITIONS))
+    definition = read_option("--definition", definition, fields.choice(*DEFINITIONS))
     choices, country = _choices(columns, codes, flags), _country(country)
     try:
         said = question.import_files(files, location, year, out, choices, definition=definition, by=by, country=country)

@@ -5,18 +5,9 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import (
-    PATH,
-    WORLD,
-    computing,
-    listed,
-    options,
-    overrides_of,
-    read_budget,
-    read_option,
-    show_and_save,
-)
+from amsim.cli.shared import PATH, WORK, WORLD, computing, listed, options, overrides_of, read_option, show_and_save
 from amsim.errors import InputError, RunError
+from amsim.inputs import fields
 
 
 @click.command(short_help="Rank regions or districts, and share out a budget.")
@@ -35,7 +26,7 @@ from amsim.errors import InputError, RunError
 @click.option(
     "--map", "map_file", type=PATH, metavar="FILE", help="Outlines, as GeoJSON or a shapefile. Ethiopia's are bundled."
 )
-@options("children", "draws", "seed", "engine", *WORLD, "workers", "scheduler", "out")
+@options("children", "draws", "seed", "engine", *WORLD, *WORK)
 @click.option("--resume", is_flag=True, help="Go on with the job in --out. Finished places are not run again.")
 def places(
     file: Path,
@@ -45,9 +36,6 @@ def places(
     floor: str | None,
     columns: tuple[str, ...],
     map_file: Path | None,
-    workers: int | None,
-    scheduler: str | None,
-    out: Path | None,
     resume: bool,
     **settings: Any,
 ) -> None:
@@ -56,24 +44,21 @@ def places(
     TABLE is a CSV or xlsx file with a column of places, their sizes, and any of the keys of [survey].
     """
     from amsim.files import claimed
-    from amsim.inputs import fields
     from amsim.inputs.scenarios.loading import draft_of
     from amsim.questions.places import answer, plan, work
     from amsim.questions.run import HOW_TO_RESUME, NEW_OR_RESUME, require_folder_to_resume
     from amsim.study.folder import new_folder_name
 
-    require_folder_to_resume(resume, out)
+    require_folder_to_resume(resume, out := settings["out"])
     if (levels or floor) and budget is None:
         raise InputError(f"{'--levels are' if levels else '--floor is'} for sharing out a budget. Add --budget USD.")
     named = {role.strip(): header.strip() for role, _, header in (it.partition("=") for it in columns)}
     if columns and (not table or len(named) < len(columns) or not all("=" in it for it in columns)):
         raise InputError('--column needs a table, and each role once with its header, as in --column "place=Woreda".')
-    least = read_option("--floor", floor, fields.proportion) if floor else 0
-    draft, coverages = draft_of(file, *overrides_of(settings)), listed("--levels", levels, 0, 1) if levels else ()
-    with computing(workers, scheduler) as execution:
-        job = plan.planned(
-            draft, table, map_file, read_budget(budget), coverages, bool(settings["engine"]), named, least
-        )
+    least, usd = read_option("--floor", floor, fields.proportion) or 0, read_option("--budget", budget, fields.dollars)
+    draft, coverages = draft_of(file, *overrides_of(settings)), listed("--levels", levels, 0, 1)
+    with computing(settings) as execution:
+        job = plan.planned(draft, table, map_file, usd, coverages, bool(settings["engine"]), named, least)
         folder = out or new_folder_name("places")
         with claimed(folder, NEW_OR_RESUME, may_hold=work.RECORD if resume else None):
             try:

@@ -7,10 +7,9 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import PATH, WORLD, answer, listed, load_file, options, read_budget, read_option
+from amsim.cli.shared import PATH, WORK, WORLD, answer, listed, load_file, options, read_option
 from amsim.errors import InputError
-
-Count = int | None
+from amsim.inputs import fields
 
 
 @click.command(short_help="Print one child's life, event by event.")
@@ -46,9 +45,7 @@ def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settin
     "--with", "theirs", type=PATH, metavar="DIR", help="Your own time-step results, to set against a run folder."
 )
 @options("children", "seed", *WORLD, "workers", "out")
-def compare(
-    source: Path, steps: str | None, theirs: Path | None, out: Path | None, workers: Count, **settings: Any
-) -> None:
+def compare(source: Path, steps: str | None, theirs: Path | None, **settings: Any) -> None:
     """Show what a fixed time step does to the results.
 
     With a scenario file, run it at each step size and against the event model. With a run folder and --with, set
@@ -57,16 +54,16 @@ def compare(
     from amsim.questions import compare as question
     from amsim.study.folder import read_folder
 
-    if theirs and (steps or any(settings.values())):
+    if theirs and (steps or any(value for name, value in settings.items() if name not in WORK)):
         raise InputError(
             "--with compares finished results, so it takes no --steps, --children, --set or other option of a run."
         )
     if theirs:
-        return answer(lambda _: question.compare_with(read_folder(source), theirs), "compare", out, workers)
+        return answer(lambda _: question.compare_with(read_folder(source), theirs), "compare", settings)
     if source.is_dir():
         raise InputError(f"{source} is a folder. Add --with DIR for your own results, or name a scenario file.")
     sizes = listed("--steps", steps or "0.5,1,4,28", 0.01, 366)
-    return answer(partial(question.compare_steps, load_file(source, **settings), sizes), "compare", out, workers)
+    return answer(partial(question.compare_steps, load_file(source, **settings), sizes), "compare", settings)
 
 
 @click.command(short_help="Find what to buy first, for a budget or a target.")
@@ -80,46 +77,25 @@ def compare(
 @click.option(
     "--target", metavar="MEASURE=X", help="Find the cheapest package that gets there, as in sam_prevalence=0.01."
 )
-@options("children", "draws", "seed", *WORLD, "workers", "scheduler", "out")
-def combinations(
-    file: Path,
-    levels: str | None,
-    budget: str | None,
-    target: str | None,
-    out: Path | None,
-    workers: Count,
-    scheduler: str | None,
-    **settings: Any,
-) -> None:
+@options("children", "draws", "seed", *WORLD, *WORK)
+def combinations(file: Path, levels: str | None, budget: str | None, target: str | None, **settings: Any) -> None:
     """Simulate every combination of the interventions in FILE, and say what to buy first."""
-    from amsim.inputs import fields
     from amsim.questions import combinations as question
 
-    aims: dict[str, Any] = {"levels": listed("--levels", levels, 0, 1) if levels else ()}
-    aims["budget"] = read_budget(budget)
+    aims = {"levels": listed("--levels", levels, 0, 1), "budget": read_option("--budget", budget, fields.dollars)}
     if target is not None:
-        measure = read_option("--target", target.partition("=")[0], fields.choice(*question.TARGETS))
+        name, _, level = target.partition("=")
+        measure = read_option("--target", name, fields.choice(*question.TARGETS))
         most = 1 if measure in question.SHARE_TARGETS else 1000
-        aims["target"] = (
-            measure,
-            read_option(f"--target {measure}=X: X", target.partition("=")[2], fields.number(0, most)),
-        )
-    answer(partial(question.combinations, load_file(file, **settings), **aims), "combinations", out, workers, scheduler)
+        aims["target"] = measure, read_option(f"--target {measure}=X: X", level, fields.number(0, most))
+    answer(partial(question.combinations, load_file(file, **settings), **aims), "combinations", settings)
 
 
 @click.command(short_help="Find the inputs that move the answer most.")
 @click.argument("file", type=PATH)
 @click.option("--vary", metavar="KEY=A,B,...", multiple=True, help="Try only these values of any key. Repeatable.")
-@options("children", "seed", *WORLD, "workers", "scheduler", "out")
-def sensitivity(
-    file: Path,
-    vary: tuple[str, ...],
-    assignments: tuple[str, ...],
-    out: Path | None,
-    workers: Count,
-    scheduler: str | None,
-    **run: Any,
-) -> None:
+@options("children", "seed", *WORLD, *WORK)
+def sensitivity(file: Path, vary: tuple[str, ...], **settings: Any) -> None:
     """Change one input of FILE at a time, and draw a tornado chart.
 
     Uncertain inputs go to their bounds; prices and assumed figures to half and to one and a half times.
@@ -130,30 +106,21 @@ def sensitivity(
     for key, equals, values in (each.partition("=") for each in vary):
         if not equals or not values:
             raise InputError(f"--vary {key}: write KEY=A,B, such as parameters.sam_treatment.unit_cost=30,50,70.")
-        own = {name: value for name, value in run.items() if key not in (name, f"run.{name}")}
-        varied[key] = {
-            value: load_file(file, assignments=(*assignments, f"{key}={value}"), **own) for value in values.split(",")
-        }
-    answer(
-        partial(question.sensitivity, load_file(file, assignments=assignments, **run), varied),
-        "sensitivity",
-        out,
-        workers,
-        scheduler,
-    )
+        own = {name: value for name, value in settings.items() if key not in (name, f"run.{name}")}
+        varied[key] = {it: load_file(file, **own | {"set": (*own["set"], f"{key}={it}")}) for it in values.split(",")}
+    answer(partial(question.sensitivity, load_file(file, **settings), varied), "sensitivity", settings)
 
 
 @click.command(short_help="Find the places and stock that clinics need.")
 @click.argument("file", type=PATH)
 @click.option("--target", required=True, metavar="SHARE", help="The share of MAM and SAM episodes to enrol, as in 0.7.")
-@options("children", "seed", *WORLD, "workers", "scheduler", "out")
-def capacity(file: Path, target: str, out: Path | None, workers: Count, scheduler: str | None, **settings: Any) -> None:
+@options("children", "seed", *WORLD, *WORK)
+def capacity(file: Path, target: str, **settings: Any) -> None:
     """Find the places and stock that the clinics of FILE need for a target coverage."""
-    from amsim.inputs import fields
     from amsim.questions import capacity as question
 
     share = read_option("--target", target, fields.number(0.001, 1))
-    answer(partial(question.capacity, load_file(file, **settings), share), "capacity", out, workers, scheduler)
+    answer(partial(question.capacity, load_file(file, **settings), share), "capacity", settings)
 
 
 @click.command(short_help="Write many children's lives, a row for each event.")
@@ -172,9 +139,8 @@ def lives(file: Path, out: Path, first: Any, **settings: Any) -> None:
 @click.command(short_help="Set amsim beside published trials and cohorts.")
 @click.argument("file", type=PATH, required=False)
 @options("children", "seed", *WORLD, "out")
-def scorecard(file: Path | None, out: Path | None, **settings: Any) -> None:
+def scorecard(file: Path | None, **settings: Any) -> None:
     """Repeat published studies on the simulated children of FILE's baseline, by default Ethiopia's."""
     from amsim.questions import scorecard as question
 
-    scenario = load_file(file, **settings)
-    answer(partial(question.scorecard, scenario), "scorecard", out, workers=1)
+    answer(partial(question.scorecard, load_file(file, **settings)), "scorecard", settings)

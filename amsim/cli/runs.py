@@ -6,25 +6,23 @@ from typing import Any
 
 import click
 
-from amsim.cli.shared import PATH, WORLD, computing, load_files, options
+from amsim.cli.shared import PATH, WORK, WORLD, computing, load_files, options
 from amsim.errors import InputError
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH)
-@options("children", "draws", "seed", "engine", *WORLD, "workers", "scheduler", "out")
+@options("children", "draws", "seed", "engine", *WORLD, *WORK)
 @click.option("--resume", is_flag=True, help="Finish the run in --out, or extend it to more draws.")
-def run(
-    files: tuple[Path, ...], workers: int | None, scheduler: str | None, out: Path | None, resume: bool, **settings: Any
-) -> None:
+def run(files: tuple[Path, ...], resume: bool, **settings: Any) -> None:
     """Simulate scenario FILES beside their baseline. The word `run` can be left out."""
     scenarios = load_files(files, **settings)
     from amsim.questions.preparation import prepared
     from amsim.questions.run import carry_out, require_folder_to_resume
     from amsim.study.folder import new_folder_name
 
-    require_folder_to_resume(resume, out)
-    with computing(workers, scheduler) as execution:
+    require_folder_to_resume(resume, out := settings["out"])
+    with computing(settings) as execution:
         compared, world = prepared(scenarios)
         folder = out or new_folder_name(compared[-1].name)
         try:

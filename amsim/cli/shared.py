@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import glob
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from amsim.errors import InputError, reading
+from amsim.inputs import fields
 
 if TYPE_CHECKING:
     from amsim.inputs.scenarios.scenario import Scenario
@@ -19,47 +20,29 @@ if TYPE_CHECKING:
     from amsim.study.schedule import ExecutionOptions
 
 PATH = click.Path(path_type=Path)
+# Each with what it takes, and its help.
 _OPTIONS = {
-    "children": click.option(
-        "--children", metavar="N", help="Children to simulate; four times as many halves the error."
-    ),
-    "draws": click.option("--draws", metavar="N", help="Draws of the uncertain inputs, for 95% intervals."),
-    "seed": click.option("--seed", metavar="N", help="Another seed gives other children."),
-    "engine": click.option(
-        "--engine", metavar="NAME", help="simpy; compiled, for the same results much faster; or timestep."
-    ),
-    "evidence": click.option(
-        "--evidence",
-        metavar="NAME",
-        help="study_2022, the inputs of IHME's study; or current, from trials and cohorts.",
-    ),
-    "country": click.option(
-        "--country", metavar="NAME", help="One of 124, by its name or ISO code, with its own figures."
-    ),
-    "region": click.option("--region", metavar="NAME", help="A region of Ethiopia, Nigeria or Pakistan."),
-    "set": click.option(
-        "--set",
-        "assignments",
-        metavar="KEY=VALUE",
-        multiple=True,
-        help="Change any key of the file, as in interventions.sam_treatment.coverage=0.7. Repeatable.",
-    ),
-    "workers": click.option("--workers", type=int, metavar="N", help="Processes to use. Results do not depend on it."),
-    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, as in tcp://HOST:8786."),
-    "out": click.option(
-        "--out", type=PATH, metavar="DIR", help="A new folder for the results. Default: one under runs/."
-    ),
+    "children": ("N", "Children to simulate; four times as many halves the error."),
+    "draws": ("N", "Draws of the uncertain inputs, for 95% intervals."),
+    "seed": ("N", "Another seed gives other children."),
+    "engine": ("NAME", "simpy; compiled, for the same results much faster; or timestep."),
+    "evidence": ("NAME", "study_2022, the inputs of IHME's study; or current, from trials and cohorts."),
+    "country": ("NAME", "One of 124, by its name or ISO code, with its own figures."),
+    "region": ("NAME", "A region of Ethiopia, Nigeria or Pakistan."),
+    "set": ("KEY=VALUE", "Change any key of the file, as in interventions.sam_treatment.coverage=0.7. Repeatable."),
+    "workers": ("N", "Processes to use. Results do not depend on it."),
+    "scheduler": ("ADDRESS", "Run on a Dask cluster, as in tcp://HOST:8786."),
+    "out": ("DIR", "A new folder for the results. Default: one under runs/."),
 }
-
-
-# Those that say which world to simulate.
-WORLD = ("country", "region", "evidence", "set")
+WORLD = ("country", "region", "evidence", "set")  # those that say which world to simulate
+WORK = ("workers", "scheduler", "out")  # and those that change no result
 
 
 def options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         for name in reversed(names):
-            command = _OPTIONS[name](command)
+            (takes, words), kind = _OPTIONS[name], {"workers": click.INT, "out": PATH}.get(name)
+            command = click.option(f"--{name}", type=kind, metavar=takes, multiple=name == "set", help=words)(command)
         return command
 
     return decorate
@@ -69,8 +52,8 @@ def overrides_of(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
     """A command's options as keys of a scenario, and apart from them as keys of its [run]."""
     from amsim.inputs.scenarios.layers import parse_override
 
-    run = dict(settings)
-    overrides = dict(map(parse_override, run.pop("assignments", ())))
+    run = {name: value for name, value in settings.items() if name not in WORK}
+    overrides = dict(map(parse_override, run.pop("set", ())))
     named = {key: run.pop(key, None) for key in ("country", "region", "evidence")}
     return overrides | {key: value for key, value in named.items() if value is not None}, run
 
@@ -92,25 +75,17 @@ def load_file(file: Path | None, **settings: Any) -> Scenario:
     return first
 
 
-def read_option(name: str, text: str, reader: Callable[[Any], Any]) -> Any:
+def read_option(name: str, text: str | None, reader: Callable[[Any], Any]) -> Any:
     with reading(name):
-        return reader(text)
+        return None if text is None else reader(text)
 
 
-def listed(name: str, text: str, low: float, high: float) -> list[float]:
-    from amsim.inputs import fields
-
-    return [read_option(name, part, fields.number(low, high)) for part in text.split(",")]
-
-
-def read_budget(text: str | None) -> float | None:
-    from amsim.inputs import fields
-
-    return None if text is None else read_option("--budget", text, fields.dollars)
+def listed(name: str, text: str | None, low: float, high: float) -> list[float]:
+    return [read_option(name, part, fields.number(low, high)) for part in text.split(",")] if text else []
 
 
 @contextmanager
-def computing(workers: int | None, scheduler: str | None) -> Iterator[ExecutionOptions]:
+def computing(settings: Mapping[str, Any]) -> Iterator[ExecutionOptions]:
     """With a progress bar on standard error: a live one on a terminal, and a line for each fifth elsewhere."""
     from rich.console import Console
     from rich.progress import Progress
@@ -131,25 +106,19 @@ def computing(workers: int | None, scheduler: str | None) -> Iterator[ExecutionO
             click.echo(f"Simulating [{'#' * 4 * fifths[0]:.<20}] {done / total:.0%}", err=True)
 
     try:
-        yield ExecutionOptions(workers, scheduler, progress)
+        yield ExecutionOptions(settings.get("workers"), settings.get("scheduler"), progress)
     finally:
         if bar.live.is_started:
             bar.stop()
 
 
-def answer(
-    ask: Callable[[ExecutionOptions], Answer],
-    name: str,
-    out: Path | None,
-    workers: int | None,
-    scheduler: str | None = None,
-) -> None:
+def answer(ask: Callable[[ExecutionOptions], Answer], name: str, settings: Mapping[str, Any]) -> None:
     """Ask a question, print its answer, and keep its tables, pictures and page in a new folder."""
     from amsim.files import claimed
     from amsim.study.folder import new_folder_name
 
-    with claimed(out) if out else nullcontext():
-        with computing(workers, scheduler) as execution:
+    with claimed(out) if (out := settings["out"]) else nullcontext():
+        with computing(settings) as execution:
             found = ask(execution)
         show_and_save(found, out or new_folder_name(name))
 

@@ -1,8 +1,10 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import io
 import re
 import unicodedata
+import zipfile
 from pathlib import Path
 
 from amsim.errors import InputError
@@ -15,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A spreadsheet would run a cell that starts so as a formula. An apostrophe before it keeps it text.
+FORMULA = r"'*[=+\-@\t\r]"
+GUARD = f"^'(?={FORMULA})"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060"))
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 
@@ -29,6 +34,13 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Close it elsewhere, or allow reading.") from error
+
+
+def opened_zip(data: bytes, path: object, wanted: str) -> zipfile.ZipFile:
+    archive, limit = zipfile.ZipFile(io.BytesIO(data)), limits.UNPACKED_BYTES // limits.MEGABYTE
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise InputError(f"{path} unpacks to over the limit of {limit} MB. Keep only {wanted} needed.")
+    return archive
 
 
 def decode(data: bytes, source: object, notes: list[str]) -> str:

@@ -16,7 +16,7 @@ from amsim.questions.preparation import prepared
 from amsim.report.content import Answer, Section
 from amsim.report.numbers import plain
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, tally_jobs
 
 _PRECISION = 0.03  # of a figure found; simulation error makes finer steps meaningless
 _MOST_RAISES = 12
@@ -36,7 +36,6 @@ def capacity(scenario: Scenario, target: float, execution: ExecutionOptions) -> 
     if plan is None:
         raise InputError(f"{scenario.file} has no [clinics]. Add it, with at least a catchment.")
     compared, world = prepared(scenario.running(draws=0))
-    compile_first(compared[-1], world)
     years, tried = range(scenario.run.start.year, scenario.run.end.year + 1), []
 
     @cache
@@ -73,16 +72,13 @@ def capacity(scenario: Scenario, target: float, execution: ExecutionOptions) -> 
             else f"Even {need} enrol only {reached}%, not {goal}. Raise storage_sachets, or miss fewer deliveries."
         )
     table = pd.DataFrame(tried)
-    rows = [
-        [
-            *("no limit" if pd.isna(limit) else f"{limit:,.0f}" for limit in (row.places, row.delivery_sachets)),
-            plain(row.coverage_achieved * 100),
-            plain(row.sam_wait_days, most=2),
-            plain(row.mam_wait_days, most=2),
-        ]
-        for row in table.iloc[sorted({0, len(table) - 1})].itertuples()
-    ]
-    shown = pd.DataFrame(
-        rows, columns=["Places", "Sachets a delivery", "Enrolled, %", "SAM wait, days", "MAM wait, days"]
-    )
-    return Answer(f"Clinic capacity for {scenario.name}", [Section("Capacity", [said], [shown])], {"capacity": table})
+    ends = table.iloc[sorted({0, len(table) - 1})]
+    shown = {
+        words: ["no limit" if pd.isna(limit) else f"{limit:,.0f}" for limit in ends[column]]
+        for column, words in {"places": "Places", "delivery_sachets": "Sachets a delivery"}.items()
+    }
+    shown["Enrolled, %"] = list(map(plain, ends.coverage_achieved * 100))
+    for state in ("sam", "mam"):
+        shown[f"{state.upper()} wait, days"] = [plain(days, most=2) for days in ends[f"{state}_wait_days"]]
+    section = Section("Capacity", [said], [pd.DataFrame(shown)])
+    return Answer(f"Clinic capacity for {scenario.name}", [section], {"capacity": table})

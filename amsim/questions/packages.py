@@ -16,7 +16,7 @@ from amsim.inputs import limits
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario
 from amsim.report.headline import programme_words
 from amsim.study.pieces import pieces_of
-from amsim.study.schedule import ExecutionOptions, compile_first, tally_jobs
+from amsim.study.schedule import ExecutionOptions, tally_jobs
 
 AT_ONCE = 64
 
@@ -114,7 +114,6 @@ class Packages:
         lots = [[self.baseline, *offered[first : first + AT_ONCE], *whole] for first in range(0, len(offered), AT_ONCE)]
         if not lots:
             return
-        compile_first(self.baseline, self.world)
         tallies = tally_jobs([pieces_of(lot, self.world, counts=False) for lot in lots], self.execution)
         found = [summarise(lot, tally) for lot, tally in zip(lots, tallies, strict=True)]
         summary, draws = (

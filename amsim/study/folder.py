@@ -14,11 +14,10 @@ from attrs import frozen
 
 from amsim.errors import InputError, RunError
 from amsim.files import write_text, writing
+from amsim.inputs.text import FORMULA, GUARD
 from amsim.version import RUN_FORMAT
 
 MANIFEST = "manifest.json"
-# A spreadsheet would run a cell that starts so as a formula. An apostrophe before it keeps it text.
-_FORMULA = r"'*[=+\-@\t\r]"
 
 
 @frozen(eq=False, repr=False)
@@ -52,9 +51,7 @@ def _text_columns(table: pd.DataFrame) -> list[str]:
 def write_table(path: Path, table: pd.DataFrame) -> None:
     safe = table.copy()
     for name in _text_columns(table):
-        risky = {
-            text: f"'{text}" for text in table[name].unique() if isinstance(text, str) and re.match(_FORMULA, text)
-        }
+        risky = {text: f"'{text}" for text in table[name].unique() if isinstance(text, str) and re.match(FORMULA, text)}
         if risky:
             safe[name] = table[name].replace(risky)
     with writing(path) as partial:
@@ -115,7 +112,7 @@ def _read_table(path: Path, described: Mapping[str, Any]) -> pd.DataFrame:
             raise ValueError(f"it should have {described['rows']} rows of {', '.join(described['columns'])}")
         for name, column in table.items():
             if name in described["text"]:
-                table[name] = column.str.replace(f"^'(?={_FORMULA})", "", regex=True)
+                table[name] = column.str.replace(GUARD, "", regex=True)
             else:  # by Python's own parser, which gives back the very number that was written
                 kind = int if column.str.fullmatch(r"-?\d+").all() else float
                 table[name] = np.array([kind(cell or "nan") for cell in column.tolist()])

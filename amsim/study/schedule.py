@@ -68,7 +68,9 @@ def tally_jobs(
             checkpoint.keep(todo[place][1], outcome)
 
     report = execution.progress or (lambda done, total: None)
-    with open_pool(_workers_for(pieces, execution), execution.scheduler) as pool:
+    if (workers := _workers_for(pieces, execution)) > 1:
+        compile_first(pieces[0].scenarios[0], pieces[0].central)
+    with open_pool(workers, execution.scheduler) as pool:
         report(total - len(todo), total)
         for place, outcome in enumerate(in_order(pool, run_piece, pieces.__getitem__, len(pieces), stored, store)):
             job = todo[place][0]

@@ -8,7 +8,7 @@ import pytest
 from amsim.inputs.anthropometry.reading import Choices, Code, UnsettledError
 from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.tables.sheets import sheets_in
-from amsim.questions.import_survey import surveys_by_definition
+from amsim.questions.imports.children import surveys_by_definition
 
 CASES = Path(__file__).parent / "surveys"
 

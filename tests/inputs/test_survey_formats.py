@@ -19,7 +19,7 @@ from amsim.errors import InputError
 from amsim.inputs.anthropometry.scores import z_scores
 from amsim.inputs.anthropometry.table import sheet_of_children
 from amsim.inputs.tables.sheets import sheets_in
-from amsim.questions.import_survey import surveys_by_definition
+from amsim.questions.imports.children import surveys_by_definition
 
 
 def read(data, name):

@@ -9,12 +9,12 @@ from amsim.errors import InputError, refuse, suggest
 from amsim.inputs.anthropometry.headers import resembles, role_of
 from amsim.inputs.anthropometry.reading import NO_CHOICES, Choices
 from amsim.inputs.anthropometry.recodes import Recode, recode_of
-from amsim.inputs.tables.grid import find_grid
+from amsim.inputs.tables.grid import HEADER_WITHIN, find_grid
 from amsim.inputs.tables.numbers import looks_numeric
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
 
-_HEADER_WITHIN, _FEWEST_ROWS = 50, 10
+_FEWEST_ROWS = 10
 _BY_DESCRIPTION = 100  # a variable's description ranks after every name
 
 
@@ -60,7 +60,7 @@ def _top(sheet: Sheet) -> int:
         roles = len(_candidates(words, sheet))
         return roles if roles > 1 else 0, len(words)
 
-    return max(range(min(len(sheet.rows), _HEADER_WITHIN)), key=score)
+    return max(range(min(len(sheet.rows), HEADER_WITHIN)), key=score)
 
 
 def sheet_of_children(sheets: Sequence[Sheet], choices: Choices = NO_CHOICES) -> Sheet | None:
@@ -145,4 +145,4 @@ def _rows_under(sheet: Sheet, top: int, candidates: dict[str, dict[str, int]]) -
     numeric = ("weight", "height", "muac", "age", "age_days", "sampling_weight")
     grid = find_grid(evolve(sheet, rows=sheet.rows[top:]), spellings, (), numeric, near_misses=False)
     refuse(sheet.source, grid.problems)
-    return [(line, row + [""] * (len(grid.headers) - len(row))) for line, row in grid.rows]
+    return grid.rows

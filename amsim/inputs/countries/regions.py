@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
+from amsim.inputs.packs.rescaling import probit_shift
 from amsim.inputs.packs.survey import MORTALITY_AGES
 from amsim.inputs.published.figures import latest, series_of
 from amsim.inputs.published.names import Country, regions_of
@@ -37,7 +37,8 @@ def regional_figures(country: Country, region: str, national: Mapping[str, float
     found = dict(zip(MORTALITY_AGES, bands.cumsum(axis=0), strict=True)) | {"births": births * national["births"]}
     for name, weights in {"wasting": children, "stunting": children, "exclusive_breastfeeding": births}.items():
         if name in surveys[0] | surveys[-1]:
-            found[name] = _shifted(given(name), weights, national[name])
+            shares = _filled(given(name), weights)
+            found[name] = ndtr(ndtri(shares) + probit_shift(national[name], shares, weights, name))
     wasted = children * found["wasting"]
     severe = _scaled(given("severe_wasting") / given("wasting", "severe_wasting"), wasted, 1)
     severe = severe.clip(1 / _SEVERE_SHARE_WITHIN, _SEVERE_SHARE_WITHIN)
@@ -53,9 +54,3 @@ def _filled(values: Array, weights: Array) -> Array:
 def _scaled(values: Array, weights: Array, mean: float) -> Array:
     values = _filled(values, weights)
     return values * mean / np.average(values, weights=weights)
-
-
-def _shifted(shares: Array, weights: Array, mean: float) -> Array:
-    """On the probit scale, which keeps each a share."""
-    scores = ndtri(_filled(shares, weights))
-    return ndtr(scores + brentq(lambda shift: np.average(ndtr(scores + shift), weights=weights) - mean, -6, 6))

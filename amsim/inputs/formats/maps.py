@@ -5,7 +5,6 @@ import io
 import json
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -17,8 +16,7 @@ from attrs import frozen
 from shapely.geometry import shape
 
 from amsim.errors import InputError
-from amsim.inputs import limits
-from amsim.inputs.text import decode, read_bytes, tidy
+from amsim.inputs.text import decode, opened_zip, read_bytes, tidy
 
 _SHAPEFILE = (".shp", ".dbf", ".cpg")
 _GEOJSON = (".geojson", ".json")
@@ -75,10 +73,7 @@ def _collections(path: Path, data: bytes, notes: list[str]) -> Iterator[tuple[st
 
 def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, dict[str, bytes]]:
     """By name, then by ending."""
-    archive, found = zipfile.ZipFile(io.BytesIO(data)), dict[PurePosixPath, dict[str, bytes]]()
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        limit = limits.UNPACKED_BYTES // limits.MEGABYTE
-        raise InputError(f"{path} unpacks to over the limit of {limit} MB. Keep only the layer that is needed.")
+    archive, found = opened_zip(data, path, "the layer that is"), dict[PurePosixPath, dict[str, bytes]]()
     for member in sorted(archive.namelist()):
         name = PurePosixPath(member)
         if name.suffix.lower() in (*_SHAPEFILE, *_GEOJSON) and "__MACOSX" not in name.parts:

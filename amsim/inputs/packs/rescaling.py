@@ -114,9 +114,14 @@ def cuts_of(prevalence: Array) -> Array:
 
 
 def shift_to(total: float, prevalence: Array, years: Array, name: str, severe: bool = False) -> float:
-    """On the probit scale, for the share who are wasted or stunted, or else severely so, to average `total`."""
-    quantiles = ndtri(cuts_of(prevalence)[..., 0 if severe else 1])
-    return _solve(lambda shift: float(np.average(ndtr(quantiles + shift), weights=years)) - total, f"{name}_prevalence")
+    """For the share who are wasted or stunted, or else severely so, to average `total`."""
+    return probit_shift(total, cuts_of(prevalence)[..., 0 if severe else 1], years, f"{name}_prevalence")
+
+
+def probit_shift(total: float, shares: Array, weights: Array, key: str) -> float:
+    """On that scale, which keeps each a share, for them to average `total`."""
+    quantiles = ndtri(shares)
+    return _solve(lambda shift: float(np.average(ndtr(quantiles + shift), weights=weights)) - total, key)
 
 
 def shifted(prevalence: Array, shifts: Array) -> Array:

@@ -48,8 +48,7 @@ def columns_of(path: Path, named: Mapping[str, str], account: Account) -> Column
     keys = [key_of(title) or title for title in titles]
     grid = Grid(sheet.source, sheet.delimiter, titles, keys, {}, {}, [], [], [])
     labels = [at for at, it in enumerate(headers) if it.role == "place" or at == chosen.get("place")]
-    rows = data_rows(grid, below, figures, labels[-1:])
-    grid = evolve(grid, rows=[(line, row + [""] * (len(titles) - len(row))) for line, row in rows])
+    grid = evolve(grid, rows=data_rows(grid, below, figures, labels[-1:]))
     if not grid.rows and not grid.problems:
         raise InputError(f"{grid.source} has no places. Add a row for each, with its name and figures.")
     kept = {line for line, _ in grid.rows}

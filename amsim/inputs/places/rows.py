@@ -12,6 +12,7 @@ from amsim.inputs.places.headers import ENDS, WORDS
 from amsim.inputs.places.place import Address
 from amsim.inputs.places.units import Unit
 from amsim.inputs.tables.numbers import NumberStyle, is_blank
+from amsim.inputs.text import GUARD
 
 OLDER_SHARE = 54 / 60  # of the children under five, those aged 6-59 months
 
@@ -33,10 +34,9 @@ class Row:
 
 
 def address_in(columns: Columns, cells: list[str]) -> Address:
-    """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
     grid = columns.grid
     texts = [grid.cell(cells, "place"), grid.cell(cells, "pcode"), *(cells[at] for at in columns.parents)]
-    name, code, *parents = (re.sub(r"^'(?=[=+\-@])", "", text) for text in texts)
+    name, code, *parents = (re.sub(GUARD, "", text) for text in texts)
     return Address(name, tuple(parents), "" if is_blank(code) else code)
 
 

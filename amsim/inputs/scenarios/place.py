@@ -9,7 +9,7 @@ from amsim.inputs.packs.evidence import CURRENT, STUDY, bundled_under
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.survey import Survey
-from amsim.inputs.published.names import Country, country_named, region_named
+from amsim.inputs.published.names import Country, country_named, known_country, region_named
 from amsim.inputs.scenarios.layers import Layer
 from amsim.inputs.scenarios.scenario import Run
 
@@ -49,4 +49,4 @@ def country_of(profile: Profile | None, place: str) -> Country | None:
     """With no `country`, results can still be the bundled pack's country's."""
     if profile:
         return profile.country
-    return country_named(DEFAULT_PLACE) if place.endswith(DEFAULT_PLACE) else None
+    return known_country(DEFAULT_PLACE) if place.endswith(DEFAULT_PLACE) else None

@@ -112,7 +112,7 @@ def data_rows(
     width = max(place for place, name in enumerate(grid.headers) if name) + 1
     kept = []
     for line, row in rows:
-        row = row + [""] * (width - len(row))
+        row = row + [""] * (len(grid.headers) - len(row))
         filled = [cell for cell in row if cell]
         has_number = any(looks_numeric(row[place]) for place in values)
         if (
@@ -129,7 +129,7 @@ def data_rows(
             continue
         if re.fullmatch(r"(grand |sub)?totals?:?|sum", filled[0].lower()) and _only_a_total(row, values, labels):
             continue
-        if any(row[max(width, len(grid.headers)) :]):
+        if any(row[len(grid.headers) :]):
             grid.fault(line, "it has more cells than the header. Quote any that holds a comma.")
         else:
             kept.append((line, row))

@@ -7,10 +7,12 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from amsim.inputs.tables.sheets import Exact
-
 _FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.,+-"}
 _BLANKS = {"", "-", "--", "..", "...", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+
+
+class Exact(str):
+    """A workbook cell that is a true number, so that its decimal point is not in doubt."""
 
 
 def is_blank(text: str) -> bool:

@@ -5,7 +5,6 @@ import hashlib
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePath
@@ -16,7 +15,8 @@ from attrs import field, frozen
 from amsim.errors import InputError
 from amsim.inputs import limits
 from amsim.inputs.tables import labelled
-from amsim.inputs.text import decode, read_bytes, tidy
+from amsim.inputs.tables.numbers import Exact
+from amsim.inputs.text import decode, opened_zip, read_bytes, tidy
 
 Rows = list[tuple[int, list[str]]]
 _CELLS_READ_AT_ONCE = 200_000
@@ -33,10 +33,6 @@ class Sheet:
     labels: dict[str, dict[str, str]] = field(factory=dict)  # by header, each value's
     descriptions: dict[str, str] = field(factory=dict)  # by header
     only: Callable[[list[str]], Rows] | None = None
-
-
-class Exact(str):
-    """A workbook cell that is a true number, so that its decimal point is not in doubt."""
 
 
 def read_sheets(path: Path, notes: list[str]) -> list[Sheet]:
@@ -63,10 +59,7 @@ def sheets_in(data: bytes, path: PurePath, notes: list[str]) -> list[Sheet]:
 
 
 def _packed(data: bytes, path: PurePath, digest: str, notes: list[str]) -> Iterator[Sheet]:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        limit = limits.UNPACKED_BYTES // limits.MEGABYTE
-        raise InputError(f"{path} unpacks to over the limit of {limit} MB. Keep only the rows that are needed.")
+    archive = opened_zip(data, path, "the rows that are")
     if "xl/workbook.xml" in archive.namelist():
         yield from _workbook(data, path, digest)
         return

@@ -1,23 +1,24 @@
-"""`amsim import` of a child-level survey: its prevalences, as a scenario and a table of places."""
+"""A scenario and a table of places from a survey with a row for each child."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from amsim.errors import InputError
+from amsim.errors import InputError, first_few
 from amsim.inputs.anthropometry.cases import Cases, cases_among
 from amsim.inputs.anthropometry.children import Children, read_children
 from amsim.inputs.anthropometry.prevalence import Prevalence, prevalence_of
 from amsim.inputs.anthropometry.quality import signs_of
 from amsim.inputs.anthropometry.reading import FLAGS, NO_CHOICES, ROLES, UNIT, Choices, Code, Reading
-from amsim.inputs.anthropometry.table import sheet_of_children as sheet_of_children
 from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
 from amsim.labels import Array
-from amsim.report.content import Answer, Section
+from amsim.questions.imports.files import SCENARIO, Imported, scenario_text
+from amsim.report.content import Section
+from amsim.report.terminal import as_text
 
 DEFINITION_WORDS = {WHZ: "weight-for-height", MUAC: "arm circumference", COMBINED: "either (combined)"}
 _ROWS_NAMED, _FEWEST_CHILDREN, _MOST_LEFT_OUT = 8, 200, 0.1
@@ -48,10 +49,9 @@ def surveys_by_definition(
     return keys, _section(cases, children, None, choices.flags), children.reading
 
 
-def survey_of(
-    sheet: Sheet, definition: str | None, by: str | None, choices: Choices
-) -> tuple[dict[str, object], Answer]:
-    """The keys of a [survey], and all that was found."""
+def from_children(
+    sheet: Sheet, place: str | None, choices: Choices, definition: str | None, by: str | None, country: str | None
+) -> Imported:
     children, cases = _judged(sheet, by, choices)
     definition = definition or next(iter(cases.wasting))
     if definition not in cases.wasting:
@@ -59,16 +59,20 @@ def survey_of(
             f"{children.source} lacks the measurements for the definition {definition}. "
             f"Use --definition {next(iter(cases.wasting))}."
         )
-    tables = {
-        "left_out": pd.DataFrame(
-            [(row, why) for why, rows in cases.left_out.items() for row in rows], columns=["row", "left_out"]
-        )
-    }
+    rows = [(row, why) for why, rows in cases.left_out.items() for row in rows]
+    tables = {"left_out": pd.DataFrame(rows, columns=["row", "left_out"])}
     sections = [_section(cases, children, definition, choices.flags)]
     if by:
         tables["places"], section = _places(cases, children, definition, by)
         sections.append(section)
-    return _keys(cases, children, definition), Answer("", sections, tables)
+    keys: dict[str, object] = {"survey": {"place": place or sheet.name} | _keys(cases, children, definition)}
+    hints = "# children_under_five = 50_000  # or births a year. Without either, totals are the whole country's\n"
+    if country:
+        keys["country"] = country
+    else:
+        hints += '\n# For your country\'s mortality and coverage, add country = "NAME" at the top.\n'
+    text = scenario_text("From a survey of children.", keys, hints)
+    return Imported({SCENARIO: text}, [as_text(sections), ""], tables)
 
 
 def _share(value: float) -> float:
@@ -82,8 +86,8 @@ def _figures(cases: Cases, children: Children, definition: str, among: Array | b
     return {key: it for key, it in found.items() if it}
 
 
-def _percent(found: Prevalence | None) -> str:
-    return f"{found.value * 100:.2f} ({found.lower * 100:.1f}-{found.upper * 100:.1f})" if found else "-"
+def _percent(found: Prevalence | None, sign: str = "") -> str:
+    return f"{found.value * 100:.2f}{sign} ({found.lower * 100:.1f}-{found.upper * 100:.1f})" if found else "-"
 
 
 def _section(cases: Cases, children: Children, definition: str | None, flags: str) -> Section:
@@ -100,7 +104,7 @@ def _section(cases: Cases, children: Children, definition: str | None, flags: st
         f"{FLAGS[flags]} flags, with 95% intervals. Oedema counts as SAM."
     )
     if stunting := used.get("stunting_prevalence"):
-        said += f" Stunting is {_percent(stunting).replace(' ', '% ')}, in {stunting.children:,} children."
+        said += f" Stunting is {_percent(stunting, '%')}, in {stunting.children:,} children."
     notes = [*_by_other_flags(cases, children, definition, flags), *children.said, *_left_out(cases)]
     if definition:
         chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
@@ -150,9 +154,7 @@ def _by_other_flags(cases: Cases, children: Children, definition: str | None, fl
 
 def _left_out(cases: Cases) -> Iterator[str]:
     for reason, rows in cases.left_out.items():
-        more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
-        named = ", ".join(map(str, rows[:_ROWS_NAMED]))
-        yield f"Left out {reason}: {'rows' if len(rows) > 1 else 'row'} {named}{more}."
+        yield f"Left out {reason}: {'rows' if len(rows) > 1 else 'row'} {first_few(list(rows), _ROWS_NAMED)}."
 
 
 def _places(cases: Cases, children: Children, definition: str, by: str) -> tuple[pd.DataFrame, Section]:
