@@ -128,6 +128,14 @@ def test_every_bad_row_is_reported_before_any_work(places, monkeypatch):
         assert words in said
 
 
+@pytest.mark.parametrize("evidence", [{}, {"evidence": "current"}])
+def test_regions_keep_their_files_evidence_and_no_other_is_claimed(evidence):
+    job = planned(draft_of(SCENARIOS / "alt1.toml", evidence, {}))
+    used = {place.scenario(job.draft).evidence for place in job.places}
+    assert used == {job.draft.built().evidence} == {evidence.get("evidence", "study_2022")}
+    assert job.areas and job.account.read == ["What a place has no figure for is Ethiopia's."]
+
+
 def test_a_stopped_job_resumes_and_a_corrected_row_alone_is_run_again(places, monkeypatch):
     places(out="whole")
     done, simulate = [], work._simulate

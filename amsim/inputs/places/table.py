@@ -71,7 +71,7 @@ def read_places(path: Path, named: Mapping[str, str], home: Country | None, acco
             places.append(Place(name, _keys(sized, name, shared), f"{grid.source}: {source}", row.address))
     for role in (role for role in grid.columns if role in ("country", *FIGURES) and role not in SIZES):
         lacking = [place.name for place in places if role not in place.keys | place.keys["survey"]]
-        account.caution(f"{grid.source}: {role} is blank, so the table gives none, for", lacking)
+        account.caution(f"{grid.source}: {role} is blank, so the scenario's own is used, for", lacking)
     return Table(places, [as_note(problem, source=grid.source) for problem in grid.problems], nominal)
 
 

@@ -69,7 +69,7 @@ def planned(
     found = read_places(table, columns or {}, country, account) if table else Table(regions_in(file), [], nominal=False)
     places, problems = found.places, found.problems
     # A country brings the current evidence with it, and places can be compared only under the same.
-    if "evidence" not in file.settings and any("country" in place.keys for place in places):
+    if table and "evidence" not in file.settings and any("country" in place.keys for place in places):
         draft = draft.under({"evidence": CURRENT})
         account.read.append(f"Every place is under the {CURRENT} evidence. --evidence chooses another.")
     if not keep_engine:
@@ -80,13 +80,12 @@ def planned(
     warnings = _checked(draft, file.file, places, problems)
     refuse(table or file.file, problems)
 
-    if not map_file and not table and country and (bundled := FOLDER / f"{country.iso3}.geojson").exists():
-        map_file = bundled
-
     def key(name: str) -> str:
         return name_key((country and known_region(country, name)) or name)
 
     areas = read_map(map_file, places, cache(key), account) if map_file else []
+    if not map_file and not table and country and (bundled := FOLDER / f"{country.iso3}.geojson").exists():
+        areas = read_map(bundled, places, key, Account())
     account.read.append(f"What a place has no figure for is {_lender(file, places)}'s.")
     spending = None if budget is None else _budget(file, budget, tuple(sorted(set(levels))), floor)
     return Plan(draft, places, found.nominal, areas, spending, account, warnings)
