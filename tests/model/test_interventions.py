@@ -197,7 +197,11 @@ def unchanged():
 def test_every_parameter_is_connected_to_an_output(unchanged, name):
     method = "duration" if name.startswith("wasting.") and "episode_days" in name else "incidence"
     value = default_pack().parameters[name].value
-    assert outputs({"calibration.method": method, f"parameters.{name}": value * 0.9 or 0.1}) != unchanged[method]
+    changes, before = {"calibration.method": method}, unchanged[method]
+    if name.startswith("place."):  # these act only where wasting is not the pack's
+        changes |= {"survey.wasting_prevalence": 0.15, "survey.births": 9_000}
+        before = outputs(changes)
+    assert outputs(changes | {f"parameters.{name}": value * 0.9 or 0.1}) != before
 
 
 @pytest.mark.slow
