@@ -20,19 +20,13 @@ __all__ = ["InputError", "RunError", "lives", "load", "read", "run", "trace"]
 __version__ = VERSION
 
 # Imported on first use, so that `--help` and each worker start without the libraries that they do not need.
-_HOMES = {
-    "lives": "questions.lives",
-    "load": "inputs.scenarios.loading",
-    "read": "questions.results",
-    "run": "questions.run",
-    "trace": "questions.trace",
-}
+_HOMES = {"load": "inputs.scenarios.loading", "read": "questions.results"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'amsim' has no attribute '{name}'")
-    return getattr(import_module(f"amsim.{_HOMES[name]}"), name)
+    return getattr(import_module("amsim." + _HOMES.get(name, f"questions.{name}")), name)
 
 
 def __dir__() -> list[str]:

@@ -103,27 +103,17 @@ def _definitions(names: set[str]) -> Iterator[tuple[str, list[str], list[str], f
 
     alive = having("years.wasting.")
     for state in ("sam", "mam", "mild"):
-        exits = having(f"moves.wasting.{state}.")
+        years, exits = having(f"years.wasting.{state}"), having(f"moves.wasting.{state}.")
         # A share of time varies with both the number of episodes and their lengths.
-        yield (
-            f"{state.upper() if state != 'mild' else 'Mild wasting'} prevalence, %",
-            having(f"years.wasting.{state}"),
-            alive,
-            100,
-            exits,
-            2,
-        )
+        yield f"{state.upper() if state != 'mild' else 'Mild wasting'} prevalence, %", years, alive, 100, exits, 2
         if state != "mild":
-            yield f"{state.upper()} episode, days", having(f"years.wasting.{state}"), exits, DAYS_PER_YEAR, exits, 1
+            yield f"{state.upper()} episode, days", years, exits, DAYS_PER_YEAR, exits, 1
     for origin, target in TRANSITIONS.values():
         moves = having(f"moves.wasting.{origin}.{target}")
         yield f"{origin} to {target}, per 100 person-years", moves, alive, 100, moves, 2
     for cause in INFECTIONS:
-        cases, cures, words = (
-            having(f"moves.{cause}.susceptible"),
-            having(f"moves.{cause}.ill"),
-            cause.capitalize().replace("Lri", "LRI"),
-        )
+        cases, cures = having(f"moves.{cause}.susceptible"), having(f"moves.{cause}.ill")
+        words = cause.upper() if cause == "lri" else cause.capitalize()
         yield f"{words} cases per 100 person-years", cases, alive, 100, cases, 2 if cause == "diarrhea" else 1
         yield f"{words} episode, days", having(f"years.{cause}.ill"), cures, DAYS_PER_YEAR, cures, 1
     yield "Deaths per 1,000 person-years", having("deaths."), alive, 1000, having("deaths."), 1

@@ -34,10 +34,8 @@ def outcomes(draws: pd.DataFrame, effect: str = "dalys", discount_rate: float = 
     values = pd.DataFrame({"cost": yearly.cost * factor, "effect": burden * factor})
     table = values.groupby([yearly.draw, yearly.scenario.rename("strategy")], sort=False).sum().reset_index()
     base = table[table.strategy == BASELINE].set_index("draw").loc[table.draw]
-    cost, averted = (
-        difference(table.cost.to_numpy(), base.cost.to_numpy()),
-        difference(base.effect.to_numpy(), table.effect.to_numpy()),
-    )
+    cost = difference(table.cost.to_numpy(), base.cost.to_numpy())
+    averted = difference(base.effect.to_numpy(), table.effect.to_numpy())
     return table.assign(cost=cost, effect=averted)
 
 

@@ -46,16 +46,8 @@ Found = Iterator[tuple[tuple[str, str], Seen]]
 
 def realised(cells: Array) -> dict[tuple[str, str], Seen]:
     """By check and label."""
-    return dict(
-        [
-            *_prevalences(cells),
-            *_wasting_flows(cells),
-            *_causes(cells),
-            *_relative_risks(cells),
-            *_other_risks(cells),
-            *_births(cells),
-        ]
-    )
+    kinds = (_prevalences, _wasting_flows, _causes, _relative_risks, _other_risks, _births)
+    return {key: seen for kind in kinds for key, seen in kind(cells)}
 
 
 def _prevalences(cells: Array) -> Found:
@@ -75,10 +67,8 @@ def _wasting_flows(cells: Array) -> Found:
     years = years_by_state(cells)
     for name, (origin, target) in TRANSITIONS.items():
         at_risk = years[..., WASTING.index(origin)]
-        yield (
-            ("wasting_rates", name),
-            Seen(ratio(cells["moves"][..., WASTING.index(origin), WASTING.index(target)], at_risk), at_risk),
-        )
+        moves = cells["moves"][..., WASTING.index(origin), WASTING.index(target)]
+        yield ("wasting_rates", name), Seen(ratio(moves, at_risk), at_risk)
     exits = exits_by_state(cells)
     for state in (Wasting.MAM, Wasting.SAM):
         days = ratio(years[..., state], exits[..., state]) * DAYS_PER_YEAR
@@ -140,10 +130,8 @@ def _births(cells: Array) -> Found:
     )
     first = np.arange(len(AGE_GROUPS)) == 0
     for name, figure in figures.items():
-        yield (
-            ("births", name),
-            Seen(np.where(first, figure[..., None], np.nan), births[..., None] * first / 100, counted=False),
-        )
+        value = np.where(first, figure[..., None], np.nan)
+        yield ("births", name), Seen(value, births[..., None] * first / 100, counted=False)
 
 
 def drift(cells: Array) -> dict[str, Array]:

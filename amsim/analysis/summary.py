@@ -14,19 +14,10 @@ from amsim.study.pieces import Tally
 from amsim.study.totals import TOTALS
 
 ALL_YEARS = "all"
-_SUMMED = (
-    "person_years",
-    "births",
-    "sam_cases",
-    "mam_cases",
-    "sam_enrolments",
-    "mam_enrolments",
-    "deaths",
-    "ylls",
-    "ylds",
-)
+_CASELOAD = ("sam_cases", "mam_cases", "sam_enrolments", "mam_enrolments")
+_SUMMED = ("person_years", "births", *_CASELOAD, "deaths", "ylls", "ylds")
 _POINT_COVERAGE = ("sam_point_coverage", "mam_point_coverage")
-_MONTHLY = ("sam_prevalence", "mam_prevalence", "wasting_prevalence", "deaths", "cost", *_SUMMED[2:6], *_POINT_COVERAGE)
+_MONTHLY = ("sam_prevalence", "mam_prevalence", "wasting_prevalence", "deaths", "cost", *_CASELOAD, *_POINT_COVERAGE)
 
 
 def measures(totals: Array) -> dict[str, Array]:
@@ -101,12 +92,8 @@ def _estimates(by_draw: dict[str, Array], left_out: dict[str, Array], with_draws
         )
         bounds[np.abs(bounds) > 1e200] = np.nan
     errors = np.stack([jackknife_error(estimates) for estimates in left_out.values()], axis=-1)
-    return {
-        "value": np.stack(list(values.values()), axis=-1),
-        "lower": bounds[0],
-        "upper": bounds[1],
-        "mc_error": errors,
-    }
+    means = np.stack(list(values.values()), axis=-1)
+    return {"value": means, "lower": bounds[0], "upper": bounds[1], "mc_error": errors}
 
 
 def _samples(tally: Tally) -> tuple[Array, Array]:

@@ -46,20 +46,11 @@ def validation_table(scenario: Scenario, world: World, tally: Tally) -> pd.DataF
             figure, expected = seen[check, label], np.broadcast_to(value, (len(SEXES), len(AGE_GROUPS)))
             observed, errors = figure.value[0, when], jackknife_error(figure.value[1:, when])
             events = figure.base[0, when] * (expected if figure.counted else 1)
-            for cell in map(
-                tuple, np.argwhere(np.broadcast_to(ages, expected.shape) & ((expected != 0) | (observed > 0)))
-            ):
+            judged = np.broadcast_to(ages, expected.shape) & ((expected != 0) | (observed > 0))
+            for cell in map(tuple, np.argwhere(judged)):
                 key = _key(check, label, str(year) if trend else ALL_YEARS, *cell)
-                rows.append(
-                    (
-                        *key,
-                        held_to if comparable else INFORMATION,
-                        expected[cell],
-                        observed[cell],
-                        errors[cell],
-                        events[cell],
-                    )
-                )
+                figures = (part[cell] for part in (expected, observed, errors, events))
+                rows.append((*key, held_to if comparable else INFORMATION, *figures))
     if not trend and comparable and len(years) > 1:
         events = samples["births"][0].sum(axis=(1, 2, 3)) / 100
         for label, level in drift(samples).items():

@@ -14,7 +14,7 @@ from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.inputs.scenarios.writing import as_toml
 from amsim.notes import Note, as_note
 from amsim.questions.combinations import best_within
-from amsim.questions.first_look import first_look
+from amsim.questions.findings import first_look
 from amsim.questions.packages import Packages
 from amsim.questions.preparation import calibrated
 from amsim.questions.results import Results

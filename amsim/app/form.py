@@ -72,16 +72,8 @@ def chosen_id(name: str) -> str:
     return f"change__{name}"
 
 
-FIELDS = (
-    COUNTRY,
-    REGION,
-    DEFINITION,
-    MONTHLY,
-    BUDGET,
-    *TODAY,
-    *YEARS,
-    *(it for name in TITLES for it in programme_fields(name)),
-)
+_OF_PROGRAMMES = (field for name in TITLES for field in programme_fields(name))
+FIELDS = (COUNTRY, REGION, DEFINITION, MONTHLY, BUDGET, *TODAY, *YEARS, *_OF_PROGRAMMES)
 IDS = (*(field.id for field in FIELDS), *map(chosen_id, TITLES))
 
 

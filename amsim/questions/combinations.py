@@ -19,18 +19,12 @@ from amsim.report.content import Answer, Section
 from amsim.report.headline import GLOSSARY
 from amsim.report.numbers import MISSING, gain_in_words, in_words, plain
 from amsim.report.periods import period_within
-from amsim.report.pictures import economic_pictures
+from amsim.report.pictures import STATES, economic_pictures
 from amsim.report.sections import discount_note, standing
 from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, discounting, doubt, outcome_in_words
 from amsim.study.schedule import ExecutionOptions
 
-SHARE_TARGETS = (
-    "sam_prevalence",
-    "mam_prevalence",
-    "wasting_prevalence",
-    "stunting_prevalence",
-    "low_birth_weight_share",
-)
+SHARE_TARGETS = (*(f"{state}_prevalence" for state in STATES), "low_birth_weight_share")
 TARGETS = (*SHARE_TARGETS, "under_five_mortality")
 
 
@@ -90,17 +84,14 @@ def _order(offer: Packages, outcomes: pd.DataFrame, tables: dict[str, pd.DataFra
         f"{len(frontier)} packages simulated for {run.start} to {run.end}. "
         f"{NO_VERDICT if offer.scenario.evidence == CURRENT and run.draws < 2 else ' '.join(stops)}"
     )
-    others = pd.DataFrame(
-        [(row.strategy, standing(row, unit)) for row in frontier.itertuples()], columns=["Package", "Standing"]
-    )
+    others = {"Package": frontier.strategy, "Standing": [standing(row, unit) for row in frontier.itertuples()]}
     notes = [
         "Every other package is dominated: one of these, or a mix of two, does more for the money.",
         *discount_note(terms),
         GLOSSARY,
     ]
-    return Section(
-        "Order", [said], [order], economic_pictures(outcomes, terms), notes, {"Every package's standing": others}
-    )
+    folded = {"Every package's standing": pd.DataFrame(others)}
+    return Section("Order", [said], [order], economic_pictures(outcomes, terms), notes, folded)
 
 
 def _shares(offer: Packages, outcomes: pd.DataFrame) -> pd.DataFrame:
@@ -119,31 +110,16 @@ def _shares(offer: Packages, outcomes: pd.DataFrame) -> pd.DataFrame:
 
 def _shares_section(shares: pd.DataFrame, terms: dict) -> Section:
     unit = EFFECT_WORDS[terms["effect"]]
-    rows = [
-        (
-            row.group,
-            gain_in_words(row.effect_alone),
-            gain_in_words(row.effect),
-            plain(row.share_of_effect * 100, most=2),
-            gain_in_words(row.cost, opposite="saved"),
-        )
-        for row in shares.itertuples()
-    ]
-    table = pd.DataFrame(
-        rows,
-        columns=[
-            "Group",
-            f"{unit}s averted alone",
-            "Its part of all together",
-            "Share, %",
-            "Its part of the cost, USD",
-        ],
-    )
-    return Section(
-        f"Each group's share of the joint effect, {discounting(terms['discount_rate'])}",
-        tables=[table],
-        notes=["Parts are Shapley values: a group's gain, averaged over every order of adding the groups."],
-    )
+    shown = {
+        "Group": shares.group,
+        f"{unit}s averted alone": shares.effect_alone.map(gain_in_words),
+        "Its part of all together": shares.effect.map(gain_in_words),
+        "Share, %": [plain(share * 100, most=2) for share in shares.share_of_effect],
+        "Its part of the cost, USD": [gain_in_words(cost, opposite="saved") for cost in shares.cost],
+    }
+    title = f"Each group's share of the joint effect, {discounting(terms['discount_rate'])}"
+    note = "Parts are Shapley values: a group's gain, averaged over every order of adding the groups."
+    return Section(title, tables=[pd.DataFrame(shown)], notes=[note])
 
 
 def _best(offer: Packages, score: Callable[[], pd.DataFrame], limit: float) -> Point | None:
@@ -154,11 +130,8 @@ def _best(offer: Packages, score: Callable[[], pd.DataFrame], limit: float) -> P
         found = score()
         return {point: tuple(found.loc[name]) for point, name in offer.names.items()}
 
-    return (
-        optimisation.best_of(simulate([]), limit)
-        if offer.levels
-        else optimisation.search(simulate([]), limit, simulate)
-    )
+    scores = simulate([])
+    return optimisation.best_of(scores, limit) if offer.levels else optimisation.search(scores, limit, simulate)
 
 
 def _last_period(offer: Packages) -> str:
@@ -212,9 +185,5 @@ def _for_target(offer: Packages, measure: str, limit: float) -> tuple[Point | No
         point = min(offer.names, key=lambda each: reached.value[offer.names[each]])
     row = reached.loc[offer.names[point]]
     level = f"{plain(row.value, row.mc_error)} ±{plain(row.mc_error, most=1)}"
-    opening = (
-        f"The cheapest package that brings {goal} reaches {level}."
-        if found
-        else f"No package brings {goal}. The nearest reaches {level}."
-    )
-    return found, Section("For the target", [f"{opening} It is {_outcome(offer, point)}"])
+    opening = f"The cheapest package that brings {goal}" if found else f"No package brings {goal}. The nearest"
+    return found, Section("For the target", [f"{opening} reaches {level}. It is {_outcome(offer, point)}"])

@@ -17,9 +17,11 @@ from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
 from amsim.model.registry.cell import as_cells
 from amsim.questions.certainty import replacement_warning
+from amsim.questions.preparation import calibrated
 from amsim.study.folder import Findings
-from amsim.study.manifest import as_json
-from amsim.study.pieces import Tally
+from amsim.study.manifest import as_json, opening_manifest
+from amsim.study.pieces import Tally, pieces_of
+from amsim.study.schedule import ExecutionOptions, tally_jobs
 
 
 def _counts(compared: Sequence[Scenario], tally: Tally) -> tuple[Array, list[str], range]:
@@ -32,6 +34,13 @@ def detailed_tables(compared: Sequence[Scenario], tally: Tally, draws: pd.DataFr
     counts, terms = _counts(compared, tally), compared[0].economics
     tables = count_tables(*counts) | observer_tables(*counts, compared[0].pack.programme_names)
     return tables | economic_tables(draws, terms.effect, terms.discount_rate, terms.thresholds)
+
+
+def first_look(scenario: Scenario) -> Findings:
+    """The main tables at once, exactly as `run` gives them, for someone who is trying one target after another."""
+    compared, world = calibrated(scenario, remember=True)
+    (tally,) = tally_jobs([pieces_of(compared, world, counts=True, parts=1)], ExecutionOptions(workers=1))
+    return findings_of(compared, world, tally, opening_manifest(compared))
 
 
 def findings_of(compared: Sequence[Scenario], world: World, tally: Tally, manifest: dict[str, Any]) -> Findings:

@@ -17,17 +17,12 @@ from amsim.report.forest_plot import forest, title_of
 from amsim.report.numbers import MISSING, with_error
 from amsim.study.schedule import ExecutionOptions
 
-_HEADINGS = {
-    CHECK: ("Checks", "Nothing in amsim is tuned to these."),
-    FIT: (
-        "Fitted",
-        "The current evidence is fitted to these, so meeting them shows nothing, and they are not counted.",
-    ),
-    CONTEXT: (
-        "Other models",
-        "These are other analyses' assumptions and answers, and are not counted. A discount rate is that of amsim's "
-        "figure.",
-    ),
+_HEADINGS = {CHECK: "Checks", FIT: "Fitted", CONTEXT: "Other models"}
+_MEANINGS = {
+    CHECK: "Nothing in amsim is tuned to these.",
+    FIT: "The current evidence is fitted to these, so meeting them shows nothing, and they are not counted.",
+    CONTEXT: "These are other analyses' assumptions and answers, and are not counted. A discount rate is that of "
+    "amsim's figure.",
 }
 
 
@@ -61,8 +56,8 @@ def scorecard(scenario: Scenario, execution: ExecutionOptions) -> Answer:
         said += f" For {near}, the answer is within two simulation errors of a bound."
     note = f"± is one standard error from simulating {scenario.run.children:,} children."
     sections = [Section("Scorecard", [said], figures={"scorecard": partial(forest, table)}, notes=[note])]
-    for role, (title, words) in _HEADINGS.items():
-        sections.append(Section(title, [words], [_in_words(table[table.role == role], judged=role == CHECK)]))
+    for role, title in _HEADINGS.items():
+        sections.append(Section(title, [_MEANINGS[role]], [_in_words(table[table.role == role], judged=role == CHECK)]))
     return Answer("amsim against trials and cohorts", sections, {"scorecard": table})
 
 

@@ -27,7 +27,6 @@ from amsim.report.terms import (
 )
 from amsim.study.folder import Findings
 
-BRIEF = "In brief"
 _PICTURES = ("admissions", "sam", "averted_by_cause", "costs")  # the first that says something
 _MOST_CHECKS, _MOST_WARNINGS, _MOST_PROGRAMMES = 5, 2, 4
 
@@ -35,7 +34,7 @@ _MOST_CHECKS, _MOST_WARNINGS, _MOST_PROGRAMMES = 5, 2, 4
 def brief(findings: Findings, pictures: Pictures, voice: Voice | None = None) -> Section:
     name = featured(findings)
     return Section(
-        BRIEF,
+        "In brief",
         [_question(findings, name)],
         figures={name: pictures[name] for name in islice((it for it in _PICTURES if it in pictures), 1)},
         tiles=_today(findings) if name == BASELINE else _changes(findings, name),
@@ -103,16 +102,12 @@ def _changes(findings: Findings, name: str) -> list[tuple[str, str]]:
     against = plain(without.value * 100, doubt(without) * 100)
     words = f"have severe acute malnutrition (SAM) in {period_of(findings, year)}, against {against}%"
     ratio = pick(summary, "cost_per_daly_averted").loc[name]
-    return [
-        change("deaths_averted", "deaths averted", "more children die"),
-        _tile(yearly.loc[name, year], words, 100, "%"),
-        change("extra_cost", "USD of extra cost", "USD saved"),
-        _tile(ratio, "USD for each healthy year of life gained (DALY averted), undiscounted")
-        if ratio.value > 0
-        else change(
-            "dalys_averted", "healthy years of life gained (DALYs averted)", "healthy years of life lost (DALYs)"
-        ),
-    ]
+    last = change("dalys_averted", "healthy years of life gained (DALYs averted)", "healthy years of life lost (DALYs)")
+    if ratio.value > 0:
+        last = _tile(ratio, "USD for each healthy year of life gained (DALY averted), undiscounted")
+    deaths = change("deaths_averted", "deaths averted", "more children die")
+    cost = change("extra_cost", "USD of extra cost", "USD saved")
+    return [deaths, _tile(yearly.loc[name, year], words, 100, "%"), cost, last]
 
 
 def _certainty(findings: Findings) -> Iterator[str]:

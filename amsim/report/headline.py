@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import pandas as pd
+from attrs import evolve
 
 from amsim.analysis.summary import last_year, pick
 from amsim.inputs.packs.survey import WHZ
@@ -13,7 +14,7 @@ from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.notes import Note
 from amsim.report.abstract import abstract
 from amsim.report.content import Section
-from amsim.report.numbers import MISSING, scale_of
+from amsim.report.numbers import MISSING, in_units
 from amsim.report.periods import period_of
 from amsim.report.supplies import last_years_supplies
 from amsim.report.terms import (
@@ -59,8 +60,8 @@ GLOSSARY = (
 
 
 def _row(words: str, found: pd.DataFrame) -> list[str]:
-    size, unit = scale_of(found.value.abs().max())
-    return [f"{words}{f' ({unit}s)' if unit else ''}", *(estimate(row, size) for row in found.itertuples())]
+    size, words = in_units(words, found.value.abs().max())
+    return [words, *(estimate(row, size) for row in found.itertuples())]
 
 
 def headline_table(findings: Findings) -> pd.DataFrame:
@@ -174,14 +175,15 @@ def headline(findings: Findings) -> Section:
 
 def printed_answer(findings: Findings) -> Section:
     """With the supplies, and only the notes that are this run's own."""
-    table, run = headline_table(findings), settings_of(findings)["run"]
-    table = pd.DataFrame([*table.to_numpy().tolist(), *last_years_supplies(findings)], columns=table.columns).fillna("")
+    whole = headline(findings)
+    rows = [*whole.tables[0].to_numpy().tolist(), *last_years_supplies(findings)]
     notes = [*what_each_adds(findings), *_take_care(findings, cautions_in(findings))]
+    if (definition := settings_of(findings)["survey"].get("definition", WHZ)) != WHZ:
+        notes.append(definition_note(definition))
     if not is_current(findings):
         notes.append(_STUDY)
-    return Section(
-        "", [*abstract(findings), *_other_mixes(findings)], [table], {}, [*notes, where_the_rest_are(run["draws"])]
-    )
+    notes.append(where_the_rest_are(settings_of(findings)["run"]["draws"]))
+    return evolve(whole, tables=[pd.DataFrame(rows, columns=whole.tables[0].columns)], notes=notes)
 
 
 def _take_care(findings: Findings, cautions: Iterable[Note | str]) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Pictures of a run's health results and costs."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
@@ -10,8 +12,9 @@ from amsim.analysis.summary import ALL_YEARS
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import words_for
 from amsim.model.registry.cell import RECOVERY_DAYS, RELAPSE_MONTHS
+from amsim.report.numbers import in_units
 from amsim.report.periods import month_axis
-from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
+from amsim.report.style import COLOURS, canvas, legend, look, short, styled
 from amsim.report.terms import settings_of, span_of, titles_of
 from amsim.study.folder import Findings
 
@@ -29,11 +32,9 @@ def _lines(title: str, across: str, up: str, table: pd.DataFrame, scale: float, 
         style["markevery"] = None if marked else (index, 6)
         handles += axes.plot(own.when, own.value / scale, **style, zorder=3 if index else 4)
         if "lower" in own:
-            band = (
-                own.lower.fillna(own.value - 1.96 * own.mc_error),
-                own.upper.fillna(own.value + 1.96 * own.mc_error),
-            )
-            axes.fill_between(own.when, band[0] / scale, band[1] / scale, color=style["color"], alpha=0.12, linewidth=0)
+            spread = 1.96 * own.mc_error
+            low, high = own.lower.fillna(own.value - spread), own.upper.fillna(own.value + spread)
+            axes.fill_between(own.when, low / scale, high / scale, color=style["color"], alpha=0.12, linewidth=0)
     axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     if pd.api.types.is_integer_dtype(table.when):
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
@@ -89,18 +90,8 @@ def _stacked(title: str, across: str, parts: pd.DataFrame) -> Figure:
     for index, name in enumerate(shown, start=1):
         values = shown[name].to_numpy() / scale
         left = np.where(values < 0, ends[0], ends[1])
-        handles.append(
-            axes.barh(
-                range(len(parts)),
-                values,
-                0.65,
-                left,
-                color=COLOURS[index % len(COLOURS)],
-                hatch="//" * (index // len(COLOURS)),
-                edgecolor="white",
-                linewidth=0.5,
-            )
-        )
+        fill: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)], "hatch": "//" * (index // len(COLOURS))}
+        handles.append(axes.barh(range(len(parts)), values, 0.65, left, edgecolor="white", linewidth=0.5, **fill))
         ends += [values.clip(max=0), values.clip(min=0)]
     axes.set_yticks(range(len(parts)), [short(name, 22) for name in parts.index])
     axes.invert_yaxis()

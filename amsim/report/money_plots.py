@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from amsim.analysis import economics
-from amsim.report.style import COLOURS, canvas, in_units, legend, look, short, styled
+from amsim.report.numbers import in_units
+from amsim.report.style import COLOURS, canvas, legend, look, short, styled
 from amsim.report.terms import EFFECT_WORDS, discounting
 
 _MOST_NAMED = 9
@@ -35,16 +36,8 @@ def plane(table: pd.DataFrame, effect: str, rate: float) -> Figure:
             axes.plot(
                 own.effect[:300] / wide, own.cost[:300] / high, ".", color=look(index)["color"], alpha=0.3, markersize=3
             )
-            mean = means.loc[name]
-            handles += axes.plot(
-                mean.effect / wide,
-                mean.cost / high,
-                linestyle="",
-                markersize=8,
-                markeredgecolor="white",
-                zorder=4,
-                **look(index),
-            )
+            mean = means.effect[name] / wide, means.cost[name] / high
+            handles += axes.plot(*mean, linestyle="", markersize=8, markeredgecolor="white", zorder=4, **look(index))
             names.append(str(name))
     legend(figure, handles, names)
     return figure
@@ -89,25 +82,18 @@ def tornado(table: pd.DataFrame, measure: str, words: str, central: float, most:
     title = "What moves the answer most, undiscounted"
     scale, across = in_units(words, np.nanmax([abs(central), *table[measure].abs()]))
     figure, axes = canvas(title, across, "", height=1.9 + 0.27 * len(inputs), width=7.2)
-    handles = {}
+    handles, middle = {}, central / scale
+    sides = {"low": (-0.2, COLOURS[1], ""), "high": (0.2, COLOURS[2], "//")}
     for row in table[table.input.isin(inputs)].itertuples():
-        style = {"low": (-0.2, COLOURS[1], ""), "high": (0.2, COLOURS[2], "//")}.get(str(row.side), (0, COLOURS[3], ""))
-        value = getattr(row, measure) / scale
+        shift, colour, hatch = sides.get(str(row.side), (0, COLOURS[3], ""))
+        value, at = getattr(row, measure) / scale, inputs.index(row.input) + shift
         if np.isnan(value):
-            reason = "no valid solution" if row.problem else "no ratio"
-            place = (central / scale, inputs.index(row.input) + style[0])
-            axes.annotate(f"{row.side}: {reason}", place, (4, 0), textcoords="offset points", va="center", fontsize=7)
-            continue
-        handles[f"input {row.side}"] = axes.barh(
-            inputs.index(row.input) + style[0],
-            value - central / scale,
-            0.4,
-            central / scale,
-            color=style[1],
-            hatch=style[2],
-            edgecolor="white",
-        )
-    axes.axvline(central / scale, color=COLOURS[0], linewidth=1)
+            reason = f"{row.side}: {'no valid solution' if row.problem else 'no ratio'}"
+            axes.annotate(reason, (middle, at), (4, 0), textcoords="offset points", va="center", fontsize=7)
+        else:
+            bar = axes.barh(at, value - middle, 0.4, middle, color=colour, hatch=hatch, edgecolor="white")
+            handles[f"input {row.side}"] = bar
+    axes.axvline(middle, color=COLOURS[0], linewidth=1)
     axes.set_yticks(range(len(inputs)), [short(name, 48) for name in inputs], fontsize=9)
     axes.invert_yaxis()
     axes.use_sticky_edges = False

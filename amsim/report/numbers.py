@@ -37,9 +37,9 @@ def interval(lower: float, upper: float, error: float = math.nan) -> str:
     return f"{low} to {high}"
 
 
-def scale_of(largest: float) -> tuple[float, str]:
-    """A unit for a row or an axis, such as (1e6, 'million'), that leaves at least two digits before the point."""
-    return next(((size, word) for size, word in _SCALES if largest >= 10 * size), (1.0, ""))
+def in_units(words: str, largest: float) -> tuple[float, str]:
+    """A unit for a row or an axis, such as 1e6 with 'USD (millions)', that leaves two digits before the point."""
+    return next(((size, f"{words} ({unit}s)") for size, unit in _SCALES if largest >= 10 * size), (1.0, words))
 
 
 def in_words(value: float, error: float = math.nan) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from attrs import evolve
 
@@ -153,17 +154,15 @@ def _episodes(findings: Findings) -> Section:
 
 
 def cells_in_words(table: pd.DataFrame) -> pd.DataFrame:
-    rows = [
-        (
-            f"{words_for(row.check)}: {row.label}",
-            " ".join(part for part in (row.sex, row.age_group, row.year) if part not in ("", "all")),
-            plain(row.expected, most=4),
-            with_error(row.observed, row.mc_error),
-            words_for(row.verdict) + (" (prediction)" if row.held_to == "prediction" else ""),
-        )
-        for row in table.itertuples()
-    ]
-    return pd.DataFrame(rows, columns=["Check", "Cell", "Expected", "Simulated", "Verdict"])
+    cells = table[["sex", "age_group", "year"]].to_numpy()
+    shown = {
+        "Check": [f"{words_for(row.check)}: {row.label}" for row in table.itertuples()],
+        "Cell": [" ".join(part for part in cell if part not in ("", "all")) for cell in cells],
+        "Expected": [plain(value, most=4) for value in table.expected],
+        "Simulated": list(map(with_error, table.observed, table.mc_error)),
+        "Verdict": table.verdict.map(words_for) + np.where(table.held_to == "prediction", " (prediction)", ""),
+    }
+    return pd.DataFrame(shown)
 
 
 def validation_section(findings: Findings) -> Section:
@@ -174,11 +173,9 @@ def validation_section(findings: Findings) -> Section:
         fill_value=0,
     )
     passed, missed, too_few, _ = counts.sum()
-    outcome = (
-        f"The baseline misses in {missed} of {passed + missed} cells."
-        if missed
-        else f"The baseline meets all {passed} cells judged."
-    )
+    outcome = f"The baseline meets all {passed} cells judged."
+    if missed:
+        outcome = f"The baseline misses in {missed} of {passed + missed} cells."
     if not passed + missed:
         outcome = "No cell can be judged. Run more children, over whole years."
     elif too_few:

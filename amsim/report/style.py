@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from amsim.report.fonts import add_fallback_fonts
-from amsim.report.numbers import scale_of
 
 Arguments = ParamSpec("Arguments")
 # Okabe and Ito's palette, after black for the baseline. Markers tell lines apart without colour too.
@@ -109,8 +108,3 @@ def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None
     labels = [short(name) for name in names]
     columns = max(int(figure.get_figwidth() * 13 // (max(map(len, labels), default=0) + 6)), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2, handlelength=1.6)
-
-
-def in_units(words: str, largest: float) -> tuple[float, str]:
-    size, unit = scale_of(largest)
-    return size, f"{words} ({unit}s)" if unit else words

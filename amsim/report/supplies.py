@@ -38,7 +38,7 @@ def last_years_supplies(findings: Findings) -> list[list[str]]:
     if "supplies" not in findings.tables:
         return []
     last = (table := _yearly(findings))[table.year == table.year.max()]
-    return [[f"Supplies for {period_of(findings, table.year.max())}"]] + [
+    return [[f"Supplies for {period_of(findings, table.year.max())}", *[""] * last.scenario.nunique()]] + [
         [f"  {str(programme)[:3].upper()} {column}", *_rounded(findings, own, column)]
         for programme, own in last.groupby("programme", sort=False)
         for column in ("admissions", "cartons")

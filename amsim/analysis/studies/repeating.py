@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
@@ -54,15 +55,12 @@ def repeat(
         if progress:
             progress(done, len(users))
         model, logged = _model_of(arm, baseline, world), any(designs[name].needs_lives for name in names)
-        by_batch = [
-            [
-                [designs[name].sums(sample) for name in names]
-                for sample in _samples(baseline, world, model, batch, logged)
-            ]
-            for batch in batches
-        ]
-        for at, name in enumerate(names):
-            own = np.array([sum(lot[at] for lot in lots) for lots in by_batch])
+        by_batch: list[dict[str, Any]] = [dict.fromkeys(names, 0) for _ in batches]
+        for found, batch in zip(by_batch, batches, strict=True):
+            for sample in _samples(baseline, world, model, batch, logged):
+                found |= {name: found[name] + designs[name].sums(sample) for name in names}
+        for name in names:
+            own = np.array([found[name] for found in by_batch])
             sums[name, arm] = whole_and_left_out(own, np.array([len(batch) for batch in batches]))
     return {name: Repeat(own, [sums[name, plain(arm)] for arm in own.arms]) for name, own in designs.items()}
 

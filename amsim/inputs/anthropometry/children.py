@@ -121,9 +121,8 @@ def _not_used(account: Account, places: str | None) -> list[str]:
     said, unused = [], account.unused()
     has = set(account.columns)
     if not has & {"oedema", "oedema_confirm"}:
-        lack = (
-            f"The column {empty} is empty" if (empty := account.empty.get("oedema")) else "There is no column of oedema"
-        )
+        empty = account.empty.get("oedema")
+        lack = f"The column {empty} is empty" if empty else "There is no column of oedema"
         said.append(f"{lack}, so no child is taken to have it.")
     spare = []
     for header, roles in unused.items():

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from amsim.inputs.packs.rescaling import probit_shift
+from amsim.inputs.packs.rescaling import probit_gap
 from amsim.inputs.packs.survey import MORTALITY_AGES
 from amsim.inputs.published.figures import latest, series_of
 from amsim.inputs.published.names import Country, regions_of
@@ -38,7 +39,7 @@ def regional_figures(country: Country, region: str, national: Mapping[str, float
     for name, weights in {"wasting": children, "stunting": children, "exclusive_breastfeeding": births}.items():
         if name in surveys[0] | surveys[-1]:
             shares = _filled(given(name), weights)
-            found[name] = ndtr(ndtri(shares) + probit_shift(national[name], shares, weights, name))
+            found[name] = ndtr(ndtri(shares) + brentq(probit_gap(national[name], shares, weights), -6, 6))
     wasted = children * found["wasting"]
     severe = _scaled(given("severe_wasting") / given("wasting", "severe_wasting"), wasted, 1)
     severe = severe.clip(1 / _SEVERE_SHARE_WITHIN, _SEVERE_SHARE_WITHIN)

@@ -39,9 +39,7 @@ _LEAST_PER_100_000 = {
 class Download:
     location: str  # as the download names it
     tables: dict[str, list[dict[str, Any]]] = field(factory=dict)
-    under_fives: dict[int, float] = field(
-        factory=dict
-    )  # by year (0: undated), where a number and a rate together give it
+    under_fives: dict[int, float] = field(factory=dict)  # by year, or 0, where a number and a rate together give it
     left_out: dict[str, set[str]] = field(factory=dict)
 
 
@@ -83,15 +81,9 @@ def read_download(sheets: Sequence[Sheet], location: str) -> Download:
     for (table, year, sexes, groups, cause), figure in rates.items():
         sex = SEXES[sexes[0]] if len(sexes) == 1 else "both"
         bounds = dict(zip(NUMERIC, (f"{part / _PER:.10g}" for part in figure), strict=False))
-        row_out = {
-            "location": download.location,
-            "year": year or "",
-            "sex": sex,
-            "age_group": _age_label(groups),
-            "cause": cause,
-            **bounds,
-        }
-        download.tables.setdefault(table, []).append(row_out | {"basis": "printed", "source": "GBD Results Tool"})
+        cell = {"location": download.location, "year": year or "", "sex": sex, "age_group": _age_label(groups)}
+        origin = {"basis": "printed", "source": "GBD Results Tool"}
+        download.tables.setdefault(table, []).append({**cell, "cause": cause, **bounds, **origin})
         number = numbers.get((table, year, sexes, groups, cause))
         if number is not None and figure[0] and sex == "both" and groups == ages.ALL_AGES:
             download.under_fives[year] = float(number[0] / figure[0] * _PER)

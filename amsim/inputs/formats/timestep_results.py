@@ -114,11 +114,8 @@ def _matched(table: pd.DataFrame, kind: str, file: str, unmatched: list[str]) ->
     table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
     rows = []
     for (scenario, year, sex, age, label, measure), value in table.groupby(list(defaults)).value.sum().items():
-        quantity, groups, known = (
-            _quantity(kind, label, measure),
-            range(0),
-            spellings.SEX.get(key_of(sex.removesuffix(".0"))),
-        )
+        quantity, groups = _quantity(kind, label, measure), range(0)
+        known = spellings.SEX.get(key_of(sex.removesuffix(".0")))
         with suppress(ValueError):
             groups = ages.groups_of(age)
         if not quantity:

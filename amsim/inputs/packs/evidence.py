@@ -77,7 +77,8 @@ def with_current_risks(pack: Pack) -> Pack:
     named = {label.split(".")[2] for label in own.labels if label.startswith("wasting.")}
     new = [at for at, label in enumerate(added.labels) if label.split(".")[2] not in named]
 
-    def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    def joined(part: str) -> np.ndarray:
+        first, second = getattr(own, part), getattr(added, part)
         return np.concatenate([first, np.broadcast_to(second[..., new], (*first.shape[:3], len(new)))], axis=3)
 
     def on_wasting(table: Table) -> dict[str, list[float]]:
@@ -85,18 +86,12 @@ def with_current_risks(pack: Pack) -> Pack:
             it: table.value[..., at].ravel().tolist() for at, it in enumerate(table.labels) if it.startswith("wasting.")
         }
 
-    labels = [added.labels[at] for at in new]
-    table = evolve(
-        own,
-        labels=(*own.labels, *labels),
-        value=joined(own.value, added.value),
-        lower=joined(own.lower, added.lower),
-        upper=joined(own.upper, added.upper),
-        columns=None
-        if own.columns is None
-        else np.pad(own.columns, [(0, 0)] * 3 + [(0, len(new)), (0, 0)], constant_values=np.nan),
-        origins=own.origins | {label: added.origins[label] for label in labels},
-    )
+    origins = {added.labels[at]: added.origins[added.labels[at]] for at in new}
+    table = evolve(own, labels=(*own.labels, *origins), origins=own.origins | origins)
+    table = evolve(table, value=joined("value"), lower=joined("lower"), upper=joined("upper"))
+    if own.columns is not None:
+        widths = [(0, 0), (0, 0), (0, 0), (0, len(new)), (0, 0)]
+        table = evolve(table, columns=np.pad(own.columns, widths, constant_values=np.nan))
     if new and on_wasting(own) != on_wasting(bundled):
         note = (
             f"{pack.files['relative_risks'][0]} has its own risks of wasting, but the current evidence's for other "

@@ -114,14 +114,14 @@ def cuts_of(prevalence: Array) -> Array:
 
 
 def shift_to(total: float, prevalence: Array, years: Array, name: str, severe: bool = False) -> float:
-    """For the share who are wasted or stunted, or else severely so, to average `total`."""
-    return probit_shift(total, cuts_of(prevalence)[..., 0 if severe else 1], years, f"{name}_prevalence")
+    """On the probit scale, for the share who are wasted or stunted, or else severely so, to average `total`."""
+    return _solve(probit_gap(total, cuts_of(prevalence)[..., 0 if severe else 1], years), f"{name}_prevalence")
 
 
-def probit_shift(total: float, shares: Array, weights: Array, key: str) -> float:
-    """On that scale, which keeps each a share, for them to average `total`."""
+def probit_gap(total: float, shares: Array, weights: Array) -> Callable[[float], float]:
+    """How far their mean is from `total` after any shift on that scale, which keeps each a share."""
     quantiles = ndtri(shares)
-    return _solve(lambda shift: float(np.average(ndtr(quantiles + shift), weights=weights)) - total, key)
+    return lambda shift: float(np.average(ndtr(quantiles + shift), weights=weights)) - total
 
 
 def shifted(prevalence: Array, shifts: Array) -> Array:

@@ -1,9 +1,9 @@
 """The bundled figures of each country and region, as their publishers give them."""
 
 import csv
-import hashlib
 from collections.abc import Mapping
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 
 from attrs import frozen
@@ -33,13 +33,8 @@ def rows_of(name: str) -> list[dict[str, str]]:
 @cache
 def digests() -> dict[str, tuple[str, str]]:
     """As in `Pack.files`."""
-    return {
-        f"world.{name}": (
-            f"amsim/data/world/{name}.csv",
-            hashlib.sha256((FOLDER / f"{name}.csv").read_bytes()).hexdigest(),
-        )
-        for name in ("indicators", "regional_indicators")
-    }
+    files = (FOLDER / f"{name}.csv" for name in ("indicators", "regional_indicators"))
+    return {f"world.{it.stem}": (f"amsim/data/world/{it.name}", sha256(it.read_bytes()).hexdigest()) for it in files}
 
 
 @cache

@@ -34,7 +34,10 @@ def load(path: str | os.PathLike[str] | None = None, set: Mapping[str, Any] | No
     `set` overrides any key, dotted or nested, as in {"interventions.sam_treatment.coverage": 0.5}. Other keywords
     override keys of [run], as in children=20_000.
     """
-    scenario = draft_of(path, set, run).built()
+    return told(draft_of(path, set, run).built())
+
+
+def told(scenario: Scenario) -> Scenario:
     for note in (*scenario.pack.notes, *scenario.warnings):
         logging.getLogger("amsim").warning(str(note))
     return scenario

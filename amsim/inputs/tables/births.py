@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from amsim.errors import refuse
 from amsim.inputs import limits
@@ -111,11 +112,8 @@ def _table(grid: Grid, found: Found, labels: tuple[object, ...], aliases: dict[s
     )
     stacked = np.array(list(found.values()))
     figures = stacked.reshape(len(years), len(SEXES), len(labels), *stacked.shape[1:]).swapaxes(2, 3)
-    value, lower, upper = (figures[..., part] for part in range(3))
     origins = dict.fromkeys(labels, origin_of(grid, grid.rows[0][1]))
-    trend = tuple(years) if len(years) > 1 else (0,)
-    columns = figures[..., 3:] if grid.draws else None
-    return Table(labels, trend, value, lower, upper, columns, origins, aliases, location_of(grid))
+    return evolve(Table.of(figures, labels, years, origins, location_of(grid)), aliases=aliases)
 
 
 def _check_cells(grid: Grid, table: Table) -> None:

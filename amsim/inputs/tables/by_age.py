@@ -7,6 +7,7 @@ import numpy as np
 from amsim.errors import InputError, refuse
 from amsim.inputs import life_table
 from amsim.inputs.tables.bands import regrouped
+from amsim.inputs.tables.figures import NUMERIC
 from amsim.inputs.tables.grid import Grid
 from amsim.inputs.tables.locations import location_of
 from amsim.inputs.tables.patterns import rake, spread
@@ -51,10 +52,7 @@ def read_table(
         )
     _check_whole(grid, schema, labels, figures[..., 0], years)
     refuse(grid.source, grid.problems)
-    value, lower, upper = (figures[..., part] for part in range(3))
-    trend = tuple(years) if len(years) > 1 else (0,)
-    columns = figures[..., 3:] if grid.draws else None
-    return Table(labels, trend, value, lower, upper, columns, origins, location=location_of(grid))
+    return Table.of(figures, labels, years, origins, location_of(grid))
 
 
 class _Filler:
@@ -114,11 +112,8 @@ class _Filler:
 
     def _lift_zeros(self, figures: Array) -> None:
         """A survey can find no child in MAM or SAM at some age."""
-        for state, least in (
-            (Wasting.MAM, NEXT_TO_NONE["wasting_prevalence"]),
-            (Wasting.SAM, NEXT_TO_NONE["sam_prevalence"]),
-        ):
-            own = figures[:, :, state]
+        for state, key in {Wasting.MAM: "wasting_prevalence", Wasting.SAM: "sam_prevalence"}.items():
+            own, least = figures[:, :, state], NEXT_TO_NONE[key]
             if (none := own[..., 0] == 0).any():
                 own[none] = own[none].clip(min=least)
                 self.notes.append(
@@ -149,15 +144,10 @@ class _Filler:
         follows = name == "mortality" and "all" not in absent
         for label in absent:
             for when, year in enumerate(years):
-                scale = (
-                    figures[when, :, :, 0, 0] / np.maximum(self.known_figures(name, "all", year), 1e-300)
-                    if follows
-                    else 1
-                )
-                for part, field in enumerate(("value", "lower", "upper")):
-                    figures[when, :, :, self.labels.index(label), part] = (
-                        self.known_figures(name, label, year, field) * scale
-                    )
+                scale = figures[when, :, :, 0, 0] / np.maximum(self.known_figures(name, "all", year), 1e-300)
+                for part, field in enumerate(NUMERIC):
+                    known = self.known_figures(name, label, year, field)
+                    figures[when, :, :, self.labels.index(label), part] = known * scale if follows else known
         if absent:
             how = ", scaled with the all-cause rate" if follows else ""
             self.notes.append(f"{self.grid.source} has no rows for {', '.join(absent)}, so the pack's are used{how}.")

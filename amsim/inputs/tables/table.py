@@ -28,6 +28,13 @@ class Table:
     aliases: dict[str, Any] = field(factory=dict)  # a birth-size cell by its category
     location: str = ""  # as its rows name it, if they do
 
+    @classmethod
+    def of(cls, figures: Array, labels: tuple, years: list[int], origins: dict, location: str) -> "Table":
+        """The last axis of `figures` has the value, its bounds, and then any draws."""
+        (value, lower, upper), trend = np.moveaxis(figures[..., :3], -1, 0), tuple(years) if years[1:] else (0,)
+        draws = figures[..., 3:] if figures.shape[-1] > 3 else None
+        return cls(labels, trend, value, lower, upper, draws, origins, location=location)
+
     def same_figures(self, other: "Table") -> bool:
         return self.value.shape == other.value.shape and np.allclose(self.value, other.value, rtol=1e-9, atol=0)
 

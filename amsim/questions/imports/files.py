@@ -1,6 +1,7 @@
 """What every importer makes."""
 
 import tempfile
+import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.files import default_pack, with_tables
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.rescaling import person_years_in
-from amsim.inputs.scenarios.loading import load
+from amsim.inputs.scenarios.loading import draft_of, told
 from amsim.inputs.scenarios.writing import as_toml
 
 SCENARIO = "scenario.toml"
@@ -48,7 +49,9 @@ def read_back(files: Mapping[str, str], source: object) -> Pack:
             write_text(Path(scratch, name), text)
         try:
             tables = {Path(name).stem: Path(scratch, name) for name in files if name != SCENARIO}
-            return with_tables(default_pack(), tables, None) if tables else load(Path(scratch, SCENARIO)).pack
+            if tables:
+                return with_tables(default_pack(), tables, None)
+            return told(draft_of(None, None, {}).under(tomllib.loads(files[SCENARIO]), SCENARIO).built(SCENARIO)).pack
         except InputError as error:
             found = "\n".join(str(it.at(source=Path(it.source).name)) for it in error.problems)
             raise InputError(f"{source} gives figures that cannot be used. {found}") from None

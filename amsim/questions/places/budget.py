@@ -54,19 +54,14 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> Answer:
     allocation = _allocation(budget, names, offers, best)
 
     per_child = bought[:, _COST] / children
-    rows = [
-        (
-            names[at],
-            _in_words(budget, offers[at], best[at]),
-            in_words(bought[at, _COST]),
-            plain(per_child[at], most=2),
-            in_words(bought[at, _DALYS]),
-        )
-        for at in np.argsort(-per_child, kind="stable")
-    ]
-    shown = pd.DataFrame(
-        rows, columns=["Place", "Raise coverage to", "Extra cost, USD", "For each child", "DALYs averted"]
-    )
+    shown = {
+        "Place": names,
+        "Raise coverage to": [_in_words(budget, own, at) for own, at in zip(offers, best, strict=True)],
+        "Extra cost, USD": list(map(in_words, bought[:, _COST])),
+        "For each child": [plain(cost, most=2) for cost in per_child],
+        "DALYs averted": list(map(in_words, bought[:, _DALYS])),
+    }
+    ranked = pd.DataFrame(shown).iloc[np.argsort(-per_child, kind="stable")]
     said = _verdict(budget.usd, bought.sum(axis=0), evenly.sum(axis=0), effect, EFFECT_WORDS[budget.effect])
     if budget.floor:
         said += f" Of that, {in_words(floor_cost)} USD first brings SAM coverage to {budget.floor * 100:g}% everywhere."
@@ -81,9 +76,8 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> Answer:
         section.figures["allocation_map"] = partial(
             place_plots.map_of, plan.areas, values, "Where the budget goes", "USD for each child"
         )
-    return Answer(
-        "", [abridged(section, shown, "Every place's package")], {"allocation": allocation, "packages": packages}
-    )
+    section = abridged(section, ranked, "Every place's package")
+    return Answer("", [section], {"allocation": allocation, "packages": packages})
 
 
 def _in_words(budget: Budget, own: Offered, chosen: int) -> str:
@@ -99,11 +93,9 @@ def _in_words(budget: Budget, own: Offered, chosen: int) -> str:
 def _nearness(gap: float) -> str:
     if gap <= GAP:
         return f"The choice is within {GAP:.2%} of the best."
-    near = (
-        f"within {math.ceil(gap * 1e4) / 1e4:.2%} of the best"
-        if math.isfinite(gap)
-        else "no worse than spending evenly"
-    )
+    near = "no worse than spending evenly"
+    if math.isfinite(gap):
+        near = f"within {math.ceil(gap * 1e4) / 1e4:.2%} of the best"
     return f"The search stopped at its limit, with a choice that is {near}."
 
 
