@@ -12,20 +12,23 @@ from helpers import load, same_tables
 
 import amsim
 from amsim.app import form
-from amsim.app.wording import beside_their_fields
-from amsim.questions.first_look import first_look
+from amsim.app.answers import reply_to
+from amsim.app.wording import PageVoice, beside_their_fields
+from amsim.questions.findings import first_look
 from amsim.report.brief import brief
 
 SLIDER = "#interventions__sam_treatment__coverage"
 
 
+def filled_in(**typed):
+    chosen = {"country": "Mali", "change__sam_treatment": True, "interventions__sam_treatment__coverage": 0}
+    return dict.fromkeys(form.IDS, "") | form.first_years() | chosen | typed
+
+
 def messages(**typed):
-    typed = (
-        dict.fromkeys(form.IDS, "") | form.first_years() | {"country": "Mali", "change__sam_treatment": True} | typed
-    )
     with pytest.raises(amsim.InputError) as refusal:
-        first_look(form.question_of({"interventions__sam_treatment__coverage": 0} | typed, {}).scenario(100))
-    return beside_their_fields(refusal.value.problems, typed)
+        first_look(form.question_of(filled_in(**typed), {}).scenario(100))
+    return beside_their_fields(refusal.value.problems, filled_in(**typed))
 
 
 def test_each_message_goes_beside_its_field_in_the_fields_own_words_and_units():
@@ -38,6 +41,48 @@ def test_each_message_goes_beside_its_field_in_the_fields_own_words_and_units():
         survey__sam_prevalence="9", survey__wasting_prevalence="8,5", interventions__sam_treatment__coverage=5
     )
     assert 'must be below "Wasting (GAM)' in at_odds["survey__sam_prevalence"]
+
+
+KEY_OR_FLAG = r"--[a-z]|[a-z]_[a-z]|\b[a-z]{2,}\.[a-z]{2,}|\[[a-z]+\]|\b[a-z]+ = "
+
+
+@pytest.mark.parametrize(
+    ("typed", "field", "words"),
+    [
+        ({"run__end": "2001"}, "run__end", '"Last year" is before "First year". Make it the same year or later.'),
+        ({"run__end": "2190"}, "run__end", "over the limit of 50 years"),
+        ({"survey__sam_prevalence": "x"}, "survey__sam_prevalence", "'x' is not a number"),
+        ({"survey__sam_admissions": "90,000,000"}, "survey__sam_admissions", "even with access for every child"),
+        ({"survey__sam_point_coverage": "99"}, "survey__sam_point_coverage", "children wait to enrol"),
+        ({"survey__sam_admissions": "9", "survey__sam_point_coverage": "9"}, "survey__sam_admissions", "Keep one"),
+        ({"survey__sam_prevalence": "9", "survey__wasting_prevalence": "9.1"}, "survey__sam_prevalence", "too large"),
+        ({"survey__wasting_prevalence": "85", "survey__sam_prevalence": "40"}, "general", "Check today's wasting"),
+        ({"parameters__sam_treatment__coverage": "140"}, "parameters__sam_treatment__coverage", "of SAM treatment"),
+    ],
+)
+def test_no_problem_on_the_page_names_a_key_or_a_flag(typed, field, words):
+    found = messages(**typed)
+    assert words in found[field] and not re.search(KEY_OR_FLAG, " ".join(found.values()))
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({}, "Today's coverage of MAM treatment and SAM treatment in Mali is not known"),
+        ({"country": "Sudan", "survey__definition": "muac"}, 'Give both "Wasting (GAM) at 6-59 months, %" and "SAM'),
+        ({"survey__children_under_five": "9000", "survey__stunting_prevalence": "80"}, "is 80%, outside the plausible"),
+        ({"survey__sam_admissions": "60000"}, 'that "SAM admissions a year" implies today, so it is a cut'),
+    ],
+)
+def test_nor_does_a_caution_or_any_part_of_the_answer(typed, words):
+    reply = reply_to(form.question_of(filled_in(**typed), {}), stage=0)
+    beside = " ".join(beside_their_fields(reply.cautions, {}).values())
+    assert words in beside and not re.findall(KEY_OR_FLAG, beside + re.sub("<.*?>", " ", reply.html))
+
+
+def test_no_two_fields_are_called_alike():
+    called = [PageVoice().key(field.key) for field in form.FIELDS]
+    assert len(set(called)) == len(called)
 
 
 def test_a_first_look_is_a_small_run_whichever_baseline_was_looked_at_before():

@@ -1,5 +1,6 @@
 """Countries and regions, against their published figures as read here from the bundled files."""
 
+import html
 from datetime import date
 from pathlib import Path
 
@@ -115,7 +116,8 @@ def test_the_answer_says_whose_figures_they_are_and_asks_for_coverage(cli):
     )
     said = " ".join(said.split())
     assert status == 0 and said.startswith("Kenya, 2022-2026.") and "Kenya's GDP per head" in said
-    assert "Kenya's own: births (2022)" in said and "wasting (2022" in said and "Borrowed from Ethiopia's" in said
+    report = html.unescape(Path("run/report.html").read_text(encoding="utf-8"))
+    assert "Kenya's own: births (2022)" in report and "wasting (2022" in report and "Borrowed from Ethiopia's" in report
     assert "SAM treatment in Kenya is not known. It is assumed to be 30%" in said
     inputs = amsim.read("run").inputs.set_index("name")
     assert inputs.loc["sam_treatment.coverage", ["lower", "upper", "basis"]].tolist() == [0.05, 0.65, "assumed"]

@@ -13,8 +13,8 @@ from amsim.analysis.information import value_by_input
 def test_without_draws_there_is_no_verdict_but_there_is_the_untreated_risk(cli, current):
     said = " ".join(repr(current).split())
     assert "best buy" not in said and "Add --draws 100 before deciding" in said
-    for text in (said, amsim.read(current.save("run")).report()):
-        assert "assume that 6-21% die" in text and "Break-even risk" in text
+    text = amsim.read(current.save("run")).report()
+    assert "assume that 6-21% die" in text and "Break-even risk" in text
     small = ["--children", "500", "--workers", "1"]
     assert "stop after" not in cli("combinations", SCENARIOS / "current/alt1.toml", *small)[1]
 

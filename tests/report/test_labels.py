@@ -30,7 +30,7 @@ def test_the_current_evidence_discounts_its_plot_and_not_the_table_beside_it_and
     assert "Totals are undiscounted" in current._repr_html_()
     assert current.frontier.effect.max() < measure(current, "dalys_averted", "alt5").value / 2
     assert set(current.break_even.discount_rate) == {0.03}
-    assert "USD per DALY averted, discounted at 3%. Published" in " ".join(repr(current).split())
+    assert "USD per DALY averted, discounted at 3%. Published" in current.report()
 
 
 def test_combinations_say_which_of_their_figures_are_discounted(cli):

@@ -85,7 +85,7 @@ def test_point_coverage_is_the_enrolled_share_of_the_time_in_a_state(everything)
     for state, own in time.groupby("state"):
         enrolled = own[own.treatment.str.contains("responding")].person_years.sum() / own.person_years.sum()
         assert measure(everything, f"{state}_point_coverage").value == pytest.approx(enrolled)
-    assert re.search(f"48.8% for SAM today.* enrolled: {enrolled:.0%}", " ".join(repr(everything).split()))
+    assert re.search(f"48.8% for SAM today.* enrolled: {enrolled:.0%}", everything.report())
 
 
 @pytest.mark.slow
