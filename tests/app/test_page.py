@@ -80,6 +80,19 @@ def test_nor_does_a_caution_or_any_part_of_the_answer(typed, words):
     assert words in beside and not re.findall(KEY_OR_FLAG, beside + re.sub("<.*?>", " ", reply.html))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", form.TITLES)
+def test_nor_does_anything_that_follows_from_covering_everyone_today(name):
+    target, today, price = form.programme_fields(name)
+    typed = filled_in(**{form.chosen_id(name): True, target.id: 50, today.id: "100", price.id: "9000"})
+    try:
+        notes = reply_to(form.question_of(typed, {}), stage=0).cautions
+    except amsim.InputError as error:
+        notes = error.problems
+    said = " ".join(beside_their_fields(notes, typed).values())
+    assert said and not re.findall(KEY_OR_FLAG, said), said
+
+
 def test_no_two_fields_are_called_alike():
     called = [PageVoice().key(field.key) for field in form.FIELDS]
     assert len(set(called)) == len(called)

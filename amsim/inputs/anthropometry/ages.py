@@ -64,7 +64,7 @@ def _stated(account: Account, measured: Array) -> Array:
     if not dated and not account.is_slip(vague.sum(), len(months)):
         account.doubt("age_years", f"{counted(vague.sum())} have an age in whole years only, which is too rough.")
     for role, own in (("age", months), ("age_days", days / DAYS_PER_MONTH)):
-        _check_median(account, role, own[measured], "Give it in months, or name it as age_years or age_days.")
+        _check_median(account, role, own[measured], "Give it in months, or name it as the age in years or in days.")
     return np.where(np.isnan(days), months, days / DAYS_PER_MONTH)
 
 

@@ -24,6 +24,7 @@ from amsim.inputs.scenarios.keys import Key
 from amsim.inputs.scenarios.layers import Layer
 from amsim.inputs.tables.figures import NUMERIC
 from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES, TREATED
+from amsim.notes import Note
 
 _WORDS = attrs.fields_dict(Definition)
 RATIONS = {f"{name[:3]}_sachets": f"{name}.sachets" for name in TREATED}  # by key of [clinics]
@@ -81,43 +82,37 @@ def _require_known_names(pack: Pack, layer: Layer) -> None:
         refuse(source, own)
 
 
-def definition_problems(pack: Pack) -> Iterator[str]:
+def definition_problems(pack: Pack) -> Iterator[Note | str]:
     if len(pack.programme_names) > MOST_PROGRAMMES:
         most = MOST_PROGRAMMES - FIRST_PREVENTIVE
         yield f"there are {len(pack.programmes)} preventive programmes, bundled ones included. Keep it to {most}."
     for name in pack.programmes:
-        yield from (f"programmes.{name}{problem}" for problem in _problems_of(name, pack))
+        yield from _problems_of(name, pack)
 
 
-def _problems_of(name: str, pack: Pack) -> Iterator[str]:
-    own, included = pack.programmes[name], list(included_by(name, pack.programmes))
+def _problems_of(name: str, pack: Pack) -> Iterator[Note]:
+    own, included, key = pack.programmes[name], list(included_by(name, pack.programmes)), f"programmes.{name}"
     values = {key: parameter.value for key, parameter in pack.parameters.items()}
     figures, after_cure = figures_of(name, values), own.only.startswith("after_")
     if own.includes and not included:
-        yield f".includes is '{own.includes}', which is not defined. {suggest(own.includes, pack.programmes)}"
+        advice = suggest(own.includes, pack.programmes)
+        yield Note("includes_unknown", f"{key}.includes", other=own.includes, advice=advice)
     elif name in included:
-        yield ".includes leads back to itself. Remove one includes of the loop."
-    elif included and (other := pack.programmes[own.includes].priced_by) != own.priced_by:
-        yield f' replaces the price of {own.includes}, so it must be priced alike. Set priced_by = "{other}".'
+        yield Note("includes_itself", f"{key}.includes")
+    elif included and (pricing := pack.programmes[own.includes].priced_by) != own.priced_by:
+        yield Note("priced_otherwise", key, other=own.includes, pricing=pricing)
     if figures["from_months"] >= figures["until_months"]:
-        yield ".until_months must be above from_months. Raise it."
+        yield Note("no_ages", f"{key}.until_months")
     if after_cure != (figures["days"] > 0):
-        yield '.days, how long it lasts, goes with only = "after_sam_cure" or "after_mam_cure". Give both, or neither.'
+        yield Note("days_without_cure", f"{key}.days")
     if after_cure and own.priced_by == "birth":
-        yield ' follows a cure, so it cannot be priced by the birth. Set priced_by = "course".'
+        yield Note("cure_priced_by_birth", key)
 
     def has_effect(effect: str) -> bool:
         return any(parameter_name(each, f"effects.{effect}") in values for each in (name, *included))
 
     if has_effect("grams") and (figures["from_months"] or after_cure or own.only == "low_birth_weight"):
-        yield (
-            " adds grams at birth, so it cannot start later, or depend on the weight or on a cure. "
-            "Make the grams a programme of their own."
-        )
+        yield Note("grams_too_late", key)
     acts_later = any(map(has_effect, MULTIPLIERS))
     if own.only not in ("", "malarious") and acts_later and pack.parameters[f"{name}.coverage"].upper > 0:
-        yield (
-            f".coverage must be 0 today, because it is only for {own.only}. Those children's risks are not the average "
-            "child's, so what it does today cannot be taken out of the averages in the data. Set it to 0, and make the "
-            "intervention's coverage the share that is to be added."
-        )
+        yield Note("selective_today", f"parameters.{name}.coverage", name=name, only=own.only)
