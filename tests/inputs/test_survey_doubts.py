@@ -57,6 +57,11 @@ def with_rows(table, column, value, rows):
         (lambda own: own.assign(muac=np.where(own.muac < 125, "yellow", "green")), "'green' is not", None),
         (lambda own: own.assign(weight=own.weight.mask(own.index < 9, own.index + 9000)), "weight:others=", None),
         (lambda own: own.assign(sex=["h", "m", "f", "f"] * 25), "'m' is not understood (25", None),
+        (
+            lambda own: own.assign(sex="f", sex_2=["m"] * 99 + ["male"]),
+            "are of one sex, as carers are",
+            "--column sex=sex_2",
+        ),
     ],
 )
 def test_a_doubt_is_refused_by_name_and_its_remedy_gives_the_plain_files_figures(cli, change, doubt, options):
@@ -102,6 +107,12 @@ def test_dates_that_fit_either_order_are_settled_by_the_stated_age_or_by_a_code(
         (lambda own: own.rename(columns={"cluster": "village"}), "Take care: the column village looks like cluster"),
         (lambda own: own.assign(measure=np.where(own.age < 24, "L", "S")), "stunting is understated"),
         (lambda own: own.assign(stratum=own.index), "by cluster: 10. "),
+        (
+            lambda own: own.assign(weight=own.weight.astype(str) + " kg", age=own.age.astype(str) + " mois"),
+            "100 children",
+        ),
+        (lambda own: own.assign(q9=own.cluster / 7 + 0.3), "Take care: the column 'q9' is the same throughout"),
+        (lambda own: own.assign(q9="x"), "Other columns, with no role: q9."),
         (lambda own: with_rows(own, "oedema", "y", 3).assign(edema_confirm=own.oedema), "rules it out in 3"),
     ],
 )

@@ -43,7 +43,7 @@ class Account:
         self.said: list[str] = []
         self.empty: dict[str, str] = {}  # the roles whose column holds nothing
         self._cells: dict[str, list[str]] = {}
-        self._merged: set[str] = set()
+        self.merged: set[str] = set()
         named = {role: name and header_named(name, table.headers) for role, name in choices.columns.items()}
         for role in ROLES:
             if role in named:
@@ -63,7 +63,7 @@ class Account:
         self.columns[role], self._cells[role] = best[0], self.table.cells[best[0]]
         if len(best) == 1:
             return
-        self._merged.update(best)
+        self.merged.update(best)
         rows = [
             [cell for cell in row if not is_blank(cell)] for row in zip(*map(self.table.cells.get, best), strict=True)
         ]
@@ -135,7 +135,7 @@ class Account:
 
     def unused(self) -> dict[str, list[str]]:
         """The columns that hold something and look like a role, with those roles."""
-        used, offered = {*self.columns.values(), *self._merged}, self.table.candidates
+        used, offered = {*self.columns.values(), *self.merged}, self.table.candidates
         return {
             header: roles
             for header in self.table.cells

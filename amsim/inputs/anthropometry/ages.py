@@ -63,15 +63,16 @@ def _stated(account: Account, measured: Array) -> Array:
     vague = np.isnan(months) & np.isnan(days) & (years < 5) & measured
     if not dated and not account.is_slip(vague.sum(), len(months)):
         account.doubt("age_years", f"{counted(vague.sum())} have an age in whole years only, which is too rough.")
-    for role, own in (("age", months), ("age_days", days / DAYS_PER_MONTH)):
-        _check_median(account, role, own[measured], "Give it in months, or name it as the age in years or in days.")
+    _check_median(account, "age", months[measured], "Give it in months, or name it as the age in years or in days.")
+    _check_median(account, "age_days", days[measured] / DAYS_PER_MONTH, "Give it in days.")
     return np.where(np.isnan(days), months, days / DAYS_PER_MONTH)
 
 
 def _check_median(account: Account, role: str, months: Array, remedy: str) -> None:
     known = months[np.abs(months) > 0]
     if role in account.columns and known.size and not 6 <= (median := np.median(known)) <= 60:
-        account.doubt(role, f"The column '{account.columns[role]}' gives a median age of {median:.3g} months. {remedy}")
+        text = f"The column '{account.columns[role]}' gives a median age of {median:.3g} months. {remedy}"
+        account.doubt(role if role != "age" else "age_years" if median < 6 else "age_days", text)
 
 
 def _from_dates(account: Account, stated: Array) -> Array:

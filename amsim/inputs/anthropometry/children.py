@@ -3,6 +3,7 @@
 import numpy as np
 from attrs import evolve, frozen
 
+from amsim.errors import first_few
 from amsim.inputs.anthropometry import codes, design
 from amsim.inputs.anthropometry.account import Account, counted
 from amsim.inputs.anthropometry.ages import months_of
@@ -14,7 +15,7 @@ from amsim.inputs.tables.sheets import Sheet
 from amsim.labels import Array
 
 _TALLEST_INFANTS_CM = 80  # as a median
-_MOST_AGELESS = 0.25
+_MOST_AGELESS, _MOST_COLUMNS_NAMED = 0.25, 20
 _MOVE_FIGURES = ("weight", "height", "position", "muac", "oedema", "cluster", "sampling_weight")
 
 
@@ -132,6 +133,9 @@ def _not_used(account: Account, places: str | None) -> list[str]:
             spare.append(f"{header} ({ROLES[roles[0]]})")
     if spare:
         said.append(f"Not used, though each looks like a role: {', '.join(spare)}.")
+    told = {*account.columns.values(), *account.merged, *account.empty.values(), *unused, places}
+    if not account.table.recode and (others := [header for header in account.table.headers if header not in told]):
+        said.append(f"Other columns, with no role: {first_few(others, _MOST_COLUMNS_NAMED)}.")
     for role in account.choices.codes:
         met = {code.value for code in account.codes.get(role, [])}
         if idle := [value for value in account.chosen(role) if value not in met]:

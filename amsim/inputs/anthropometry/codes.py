@@ -15,7 +15,7 @@ from amsim.inputs.text import key_of
 from amsim.labels import Array
 
 _MOST_OEDEMA = 0.15  # even in famine
-_STANDS_FROM_MONTHS = 9
+_STANDS_FROM_MONTHS, _FEWEST_OF_A_SEX = 9, 0.25
 Guess = Callable[[Counter[str]], Mapping[str, str]]
 
 
@@ -66,7 +66,12 @@ def male(account: Account) -> Array:
             found |= {"1": "male", "2": "female"}
         return found
 
-    return _is(_decoded(account, "sex", guess), "male", "female")
+    found = _is(_decoded(account, "sex", guess), "male", "female")
+    rivals = [it for it, roles in account.unused().items() if "sex" in roles and len(set(account.table.cells[it])) > 1]
+    lopsided = min((found == 0).sum(), (found == 1).sum()) < _FEWEST_OF_A_SEX * (found >= 0).sum()
+    if rivals and lopsided and "sex" not in account.choices.columns:
+        account.need("sex", f"Nearly all in the column '{account.columns['sex']}' are of one sex, as carers are.")
+    return found
 
 
 def oedema(account: Account) -> Array:

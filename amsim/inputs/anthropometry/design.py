@@ -40,17 +40,26 @@ def strata_and_clusters(account: Account) -> tuple[Array, Array]:
     return strata.astype(str), clusters.astype(str)
 
 
+def _look_for_weights(account: Account, clusters: Array) -> None:
+    """Under any name. Places' coordinates are also the same throughout a cluster, but differ far less between them."""
+    unused = account.unused()
+    for header in (header for header in account.table.cells if header not in account.columns.values()):
+        cells = pd.Series(account.table.cells[header]).map(code_of)
+        if cells.nunique() > 1 and looks_numeric(cells.mode()[0]) and cells.groupby(clusters).nunique().max() == 1:
+            text = f"column '{header}' is the same throughout each cluster, as a sampling weight is"
+            values = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+            if "sampling_weight" in unused.get(header, ()):
+                account.doubt("sampling_weight", f"The {text}.")
+            elif (values % 1 > 0).any() and 0 < 1.5 * values.min() < values.max():
+                account.said.append(f"Take care: the {text}, but is not used.")
+
+
 def sampling_weights(account: Account, clusters: Array, among: Array) -> Array:
     if header := account.columns.get("sampling_weight"):
         account.said.append(f"Children are weighted by {header}.")
         return numbers(account, "sampling_weight", among)
-    for header, roles in account.unused().items():
-        if "sampling_weight" in roles and "sampling_weight" not in account.choices.columns:
-            cells = pd.Series(map(code_of, account.table.cells[header]))
-            by_cluster = len(set(clusters)) < len(cells) / 2 and cells.groupby(clusters).nunique().max() == 1
-            if by_cluster and cells.nunique() > 1 and looks_numeric(cells.mode()[0]):
-                text = f"The column '{header}' is the same throughout each cluster, as a sampling weight is."
-                account.doubt("sampling_weight", text)
+    if "sampling_weight" not in account.choices.columns and len(set(clusters)) < len(clusters) / 2:
+        _look_for_weights(account, clusters)
     empty = account.empty.get("sampling_weight")
     lack = f"The column {empty} is empty" if empty else "There is no column of sampling weights"
     account.said.append(f"{lack}, so every child counts equally.")

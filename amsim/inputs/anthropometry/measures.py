@@ -31,14 +31,16 @@ _FOR_MISSING = re.compile(r"0|-\d{1,4}|(9[7-9]|99+[0-9])([.,]\d+)?|8{2,}([.,]8+)
 # Codes for 'missing' that a child could also measure. An arm of 99 mm would count as SAM.
 _EITHER = {"muac": ("9", "77", "88", "98", "99"), "height": ("99", "99.9", "99,9")}
 _LARGEST_ARM_CM = 30
+_TYPED_UNITS = {"weight": "kgs?", "height": "cms?", "muac": "[cm]m", "age": "months?|mois|meses"}  # as in '9.4 kg'
 
 
 def _parsed(account: Account, role: str) -> Array:
     cells = (cell for other in _POSSIBLE for cell in set(account.cells(other)))
     style, found = NumberStyle.of(cells, account.table.sheet.delimiter), {}
+    unit = re.compile(f" ?({_TYPED_UNITS.get(role, '')})$", re.IGNORECASE)
     for cell in set(account.cells(role)):
         with suppress(ValueError):
-            found[cell] = style.read(cell)
+            found[cell] = style.read(unit.sub("", cell) if cell[-1:].isalpha() else cell)
     return np.array([found.get(cell, np.nan) for cell in account.cells(role)])
 
 

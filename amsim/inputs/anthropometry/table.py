@@ -25,7 +25,7 @@ class Table:
     recode: Recode | None
     candidates: dict[str, dict[str, int]]  # by role, each header's rank
     lines: list[int]
-    cells: dict[str, list[str]]  # only of the columns that may matter, as a DHS file has thousands
+    cells: dict[str, list[str]]  # of Stata and SPSS files, only the columns that may matter, as DHS has thousands
 
 
 def header_named(name: str, headers: Sequence[str]) -> str | None:
@@ -119,7 +119,7 @@ def table_in(sheet: Sheet, wanted: Collection[str]) -> Table:
     absent = [name for name, header in named.items() if not header]
     refuse(sheet.source, [f"there is no column '{name}'. {suggest(name, everything)}" for name in absent])
     needed = {*offered, *named.values(), *(part for date in dates for part in date.split("-"))}
-    kept = [header for header in headers if header in needed or resembles(header)]
+    kept = [header for header in headers if header and (header in needed or not sheet.only or resembles(header))]
 
     if sheet.only:
         rows, places = sheet.only(kept or headers[:1]), list(range(len(kept)))
