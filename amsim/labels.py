@@ -14,7 +14,7 @@ NEONATAL_END = 28 / DAYS_PER_YEAR
 SIX_MONTHS = 0.5
 EXIT_AGE = 5.0
 LOW_BIRTH_WEIGHT = 2500.0  # grams, or less
-CARTON = 150  # sachets of therapeutic food
+CARTON, SACHET_KCAL = 150, 500.0  # sachets of therapeutic food, and the energy in each
 AGE_EDGES = (0.0, 7 / DAYS_PER_YEAR, NEONATAL_END, SIX_MONTHS, 1.0, 2.0, EXIT_AGE)
 FIRST_POSTNEONATAL = AGE_EDGES.index(NEONATAL_END)
 FIRST_TREATED = AGE_EDGES.index(SIX_MONTHS)
@@ -45,9 +45,46 @@ STATE_OF_LEVEL = (0, 1, 2, 2, 3)
 LEVELS_TO_STATES = np.eye(len(Wasting))[list(STATE_OF_LEVEL)]  # the matrix that sums them
 
 
+# The growth model's ladder of weight-for-height. Levels are groups of its rungs, which are numbered from the bottom.
+RUNG, LADDER_FOOT = 0.5, -5.0  # z-scores
+LEVEL_OF_RUNG = (4, 4, 4, 4, 3, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0)
+RUNGS = len(LEVEL_OF_RUNG)
+SCORE_CUTOFFS = (-3.0, -2.0, -1.0)  # below which wasting or stunting is severe, moderate and mild
+SEVERE_ARM, WASTED_ARM = 115.0, 125.0  # mm
+
+
+_BY_WEIGHT, _BY_ARM = np.meshgrid([0, 0, 1, 2], [0, 1, 2], indexing="ij")
+# By each definition, the pairs of a wasting state and an arm's (not wasted, MAM, SAM) that are SAM, and are wasted.
+CASES_BY = {
+    name: (severity == 2, severity >= 1)
+    for name, severity in {"whz": _BY_WEIGHT, "muac": _BY_ARM, "combined": np.maximum(_BY_WEIGHT, _BY_ARM)}.items()
+}
+
+
+class Measure(IntEnum):
+    """What a protocol or a study can judge a child by."""
+
+    MUAC = 0  # mid-upper arm circumference, in mm
+    WHZ = 1  # z-scores of weight-for-height, weight-for-age and height-for-age
+    WAZ = 2
+    HAZ = 3
+    AGE_MONTHS = 4
+    WEIGHT_KG = 5
+
+
+class Outcome(IntEnum):
+    """How a course of treatment ends, in the growth model."""
+
+    CURED = 0
+    DEFAULTED = 1
+    DIED = 2
+    NON_RESPONSE = 3
+    TRANSFERRED = 4  # from MAM's programme to SAM's
+
+
 class Treatment(IntEnum):
     UNTREATED = 0
-    WAITING = 1  # has access, but has not yet come to the clinic
+    WAITING = 1  # has access and need, but has not yet come to the clinic
     RESPONDING = 2
     NOT_RESPONDING = 3
     QUEUED = 4  # at a clinic that has no place or no food yet
@@ -83,6 +120,14 @@ class Event(IntEnum):
     BOUNDARY = 8  # no chance in it: an age limit, a new month, or a change of coverage
 
 
+class Step(IntEnum):
+    """What the first three events are on the ladder. `model/ladder/steps.py` says why."""
+
+    CHANCE = 0  # to step down or up
+    EXTRA_CHANCE = 1
+    GAIN = 2  # a step up that is owed to treatment
+
+
 class Care(IntEnum):
     """The two treatments. They are also the first two programmes of every run."""
 
@@ -115,6 +160,7 @@ class Only(IntEnum):
 
 WASTING, LEVELS, TREATMENTS, STUNTING = names(Wasting), names(Level), names(Treatment), names(Stunting)
 CAUSES, TREATED, PRICINGS, CONDITIONS = names(Cause), names(Care), names(Pricing), names(Only)[1:]
+MEASURES, OUTCOMES, MOST_CRITERIA = names(Measure), names(Outcome), 6
 INFECTIONS = CAUSES[: Cause.PEM]
 INFECTION_COUNT, CAUSE_COUNT = len(INFECTIONS), len(CAUSES)
 HAZARD_COUNT, FIRST_INFECTION = int(Event.BOUNDARY), int(Event.DIARRHEA)

@@ -21,14 +21,23 @@ def everything():
     return amsim.run([amsim.load(SCENARIOS / f"alt{n}.toml", engine="compiled") for n in range(1, 6)], workers=1)
 
 
+def under_the_current_evidence(model):
+    files = [SCENARIOS / "current" / f"alt{n}.toml" for n in (1, 5)]
+    return amsim.run([amsim.load(file, model, engine="compiled") for file in files], workers=1)
+
+
 @pytest.fixture(scope="session")
 def current():
-    """Baseline, alt1 and alt5 under the current evidence."""
-    files = [SCENARIOS / "current" / f"alt{n}.toml" for n in (1, 5)]
-    return amsim.run([amsim.load(file, engine="compiled") for file in files], workers=1)
+    """Baseline, alt1 and alt5 under the current evidence, and so in the growth model."""
+    return under_the_current_evidence({})
 
 
-@pytest.fixture(params=["everything", "current"])
+@pytest.fixture(scope="session")
+def current_chain():
+    return under_the_current_evidence({"model": "chain"})
+
+
+@pytest.fixture(params=["everything", "current", "current_chain"])
 def either_evidence(request):
     return request.getfixturevalue(request.param)
 

@@ -18,6 +18,7 @@ needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="other people's 
 YEAR = 365.25
 COUNT_TABLES = ("person_time", "transitions", "burden", "infections", "services")
 NO_TREATMENT = {"parameters.sam_treatment.coverage": 0, "parameters.mam_treatment.coverage": 0}
+STUDY, GROWTH, CHAIN = {"evidence": "study_2022"}, {"evidence": "current"}, {"evidence": "current", "model": "chain"}
 FROM_THE_START = {"scale_up.start": "2010-01-01", "scale_up.end": "2010-01-01"}
 STANDARD_ERRORS = 4.5  # a false alarm in 150,000 comparisons
 

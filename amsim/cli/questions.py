@@ -16,7 +16,9 @@ from amsim.inputs import fields
 @click.argument("file", type=PATH)
 @click.option("--child", default="0", metavar="N", help="The child's number: the same child as in a run.")
 @click.option("--story", metavar="NAME", help="Find the first child from there who is: saved, dies, cured or relapses.")
-@click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the life, above the same child's at baseline.")
+@click.option(
+    "--plot", type=PATH, metavar="FILE.png", help="Draw the life, with the same child's at baseline, or untreated."
+)
 @options("seed", *WORLD)
 def trace(file: Path, child: Any, story: str | None, plot: Path | None, **settings: Any) -> None:
     """Print one child's life under a scenario FILE, event by event."""

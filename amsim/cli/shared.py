@@ -27,6 +27,7 @@ _OPTIONS = {
     "seed": ("N", "Another seed gives other children."),
     "engine": ("NAME", "simpy; compiled, for the same results much faster; or timestep."),
     "evidence": ("NAME", "study_2022, the inputs of IHME's study; or current, from trials and cohorts."),
+    "model": ("NAME", "growth, of weight, height and the arm; or chain, of four states. Default: by the evidence."),
     "country": ("NAME", "One of 124, by its name or ISO code, with its own figures."),
     "region": ("NAME", "A region of Ethiopia, Nigeria or Pakistan."),
     "set": ("KEY=VALUE", "Change any key of the file, as in interventions.sam_treatment.coverage=0.7. Repeatable."),
@@ -34,7 +35,7 @@ _OPTIONS = {
     "scheduler": ("ADDRESS", "Run on a Dask cluster, as in tcp://HOST:8786."),
     "out": ("DIR", "A new folder for the results. Default: one under runs/."),
 }
-WORLD = ("country", "region", "evidence", "set")  # those that say which world to simulate
+WORLD = ("country", "region", "evidence", "model", "set")  # those that say which world to simulate
 WORK = ("workers", "scheduler", "out")  # and those that change no result
 
 
@@ -54,7 +55,7 @@ def overrides_of(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
 
     run = {name: value for name, value in settings.items() if name not in WORK}
     overrides = dict(map(parse_override, run.pop("set", ())))
-    named = {key: run.pop(key, None) for key in ("country", "region", "evidence")}
+    named = {key: run.pop(key, None) for key in ("country", "region", "evidence", "model")}
     return overrides | {key: value for key, value in named.items() if value is not None}, run
 
 

@@ -76,8 +76,8 @@ RECOVERY = Range(0.1, 26, _RATE, RATE_UNITS)
 
 # By key of a scenario file, or by table, label and age group. The first pattern that matches holds.
 RANGES = {
-    "survey.wasting_prevalence": Range(0.0003, 0.45, slips=(PERCENT, PERCENT_TWICE)),
-    "survey.sam_prevalence": Range(0.0001, 0.15, slips=(PERCENT, PERCENT_TWICE)),
+    "survey.wasting_prevalence*": Range(0.0003, 0.45, slips=(PERCENT, PERCENT_TWICE)),
+    "survey.sam_prevalence*": Range(0.0001, 0.15, slips=(PERCENT, PERCENT_TWICE)),
     "survey.stunting_prevalence": Range(0.0003, 0.75, slips=(PERCENT_TWICE,)),
     "survey.under_five_mortality": Range(5, 350, "per 1,000 births", (DAILY_DEATH_RATE,)),
     "survey.neonatal_mortality": Range(1, 80, "per 1,000 births"),
@@ -86,6 +86,13 @@ RANGES = {
     "survey.births": Range(200, 30e6, "a year", (THOUSANDS,)),
     "survey.*_admissions": Range(5, 1e8, "a year", (THOUSANDS,)),
     "survey.*_point_coverage": Range(0.01, 0.9, slips=(PERCENT_TWICE,)),
+    "*.gain": Range(0.02, 0.8, "z a week", advice="Check that it is not in grams for each kilogram."),
+    "*.kcal_per_kg": Range(30, 220, "kcal for each kg a day"),
+    "*.sachets_a_day": Range(0.3, 6, "a day", (_times("for a week", 1 / 7),)),
+    "*.visit_days": Range(3, 62, "days", (WEEKS,)),
+    "*.longest_days": Range(28, 365, "days", (WEEKS, MONTHS)),
+    **{f"parameters.{name}.*": ANY for name in ("whz", "haz", "muac", "death", "treatment")},
+    "*.default_rate": ANY,
     "*.sachets": Range(14, 400, "sachets", (CARTONS,)),
     "*.coverage": Range(0.01, 1, slips=(PERCENT_TWICE,)),
     "*.efficacy": Range(0.2, 1, slips=(PERCENT_TWICE, REDUCTIONS[0])),

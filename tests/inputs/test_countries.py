@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, SCENARIOS, agrees, load, measure, replaced, run, table, validates
+from helpers import CHAIN, GROWTH, ROOT, SCENARIOS, STUDY, agrees, load, measure, replaced, run, table, validates
 
 import amsim
 from amsim.analysis.statistics import jackknife_error, whole_and_left_out
@@ -54,10 +54,8 @@ def simulated(scenario):
     return samples[0], jackknife_error(samples[1:])
 
 
-def meets_its_figures(iso3, evidence, children, seed=1):
-    scenario = load(
-        {"country": iso3, "evidence": evidence}, start="2027-01-01", end="2031-12-31", children=children, seed=seed
-    )
+def meets_its_figures(iso3, keys, children, seed=1):
+    scenario = load({"country": iso3} | keys, start="2027-01-01", end="2031-12-31", children=children, seed=seed)
     (found, errors), wanted = simulated(scenario), published(iso3, 2027)[TOTALS].to_numpy().clip(1e-4)
     # Where a run saw few cases or none, its own error is too small, so that of so many lasting cases is the least.
     errors[4:6] = np.maximum(errors[4:6], np.sqrt(wanted[4:6] / (5 * children)))
@@ -65,16 +63,16 @@ def meets_its_figures(iso3, evidence, children, seed=1):
     return (found - wanted) / errors
 
 
-@pytest.mark.parametrize(("iso3", "evidence"), [("NER", "current"), ("IND", "study_2022"), ("PER", "current")])
-def test_countries_far_from_ethiopia_give_their_published_figures(iso3, evidence):
-    meets_its_figures(iso3, evidence, 40_000)
+@pytest.mark.parametrize(("iso3", "keys"), [("NER", GROWTH), ("IND", STUDY), ("PER", CHAIN), ("PER", GROWTH)])
+def test_countries_far_from_ethiopia_give_their_published_figures(iso3, keys):
+    meets_its_figures(iso3, keys, 40_000)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("evidence", ["study_2022", "current"])
-def test_every_country_gives_its_published_figures(evidence):
+@pytest.mark.parametrize("keys", [STUDY, CHAIN, GROWTH], ids=["study", "chain", "growth"])
+def test_every_country_gives_its_published_figures(keys):
     countries = bundled_countries()
-    gaps = [meets_its_figures(country.iso3, evidence, 15_000, seed) for seed, country in enumerate(countries)]
+    gaps = [meets_its_figures(country.iso3, keys, 15_000, seed) for seed, country in enumerate(countries)]
     assert len(countries) == 124
     agrees(np.mean(gaps, axis=0), 0, 1.2 / np.sqrt(len(gaps)))  # no bias that they share
 
@@ -246,7 +244,9 @@ def test_a_figure_changed_in_ones_own_pack_or_file_stands_over_the_countrys(cli)
 
 
 def test_wasting_that_falls_steeply_with_age_is_met_by_faster_recovery():
-    world, ethiopia = (world_of_draw([load({"country": name})], 0) for name in ("Kiribati", "Ethiopia"))
+    world, ethiopia = (
+        world_of_draw([load({"country": name, "model": "chain"})], 0) for name in ("Kiribati", "Ethiopia")
+    )
     years = world.solution.years[0, :, 5]
     wanted = world.values.at("wasting_prevalence", 2022)[:, 5, 2]
     assert years[:, 2:4].sum(axis=1) / years.sum(axis=1) == pytest.approx(wanted, rel=1e-3)

@@ -47,6 +47,7 @@ def changed_by(changes, beside=KANO, **run):
 def test_the_fingerprint_names_whatever_calibration_reads():
     differences = {
         "evidence": {"evidence": "study_2022"},
+        "model": {"model": "chain"},
         "dates": {"run.end": "2030-12-31"},
         "calibration": {"calibration.method": "recovery"},
         "survey": {"survey.births": 900},
@@ -54,9 +55,10 @@ def test_the_fingerprint_names_whatever_calibration_reads():
         "vulnerability": {"vulnerability.slows_recovery": False},
         "treated": {"parameters.sam_treatment.coverage": 0},
     }
-    assert {*differences, "pack"} == set(attrs.fields_dict(Setting))
+    assert {*differences, "pack", "rules"} == set(attrs.fields_dict(Setting))
     for name, changes in differences.items():
         assert name in {key.partition(".")[0] for key in changed_by(changes)}
+    assert changed_by({"parameters.sam_treatment.visit_days": 14}) == {"parameters.sam_treatment.visit_days"}
     assert changed_by({"region": "Borno"}) == {"region"}
     assert changed_by(replaced(incidence=table("incidence"))) == {"tables.incidence"}
 

@@ -61,7 +61,7 @@ def test_a_table_in_the_wrong_unit(name, factor, words):
 
 def test_every_figure_has_a_range_and_the_bundled_ones_lie_in_theirs():
     words = ("ages", "place", "method", "effect", "targeted", "months", "start", "end", "until")
-    words += ("title", "priced_by", "only", "includes", "slows_recovery", "definition")
+    words += ("title", "priced_by", "only", "includes", "slows_recovery", "definition", "admit", "discharge")
     tree = list(all_keys(known_keys()))
     leaves = [key for key in tree if "." in key and not any(other.startswith(f"{key}.") for other in tree)]
     for key in leaves:

@@ -24,6 +24,19 @@ def _standard(name: str, male: Array, at: Array) -> Array:
     return np.array([rows.get(key, [np.nan] * 3) for key in zip(male, at, strict=True)]).reshape(-1, 3).T
 
 
+def curves_by_length(days: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    """Length and weight at these ages, and weight at these lengths; each by sex, row, and L, M and S."""
+
+    def by_sex(name: str, at: Array) -> Array:
+        return np.array([_standard(name, np.full(len(at), male), at).T for male in (False, True)])
+
+    for_age, standing = by_sex("lfa", days), days >= _STANDING_FROM_DAYS
+    for_age[:, standing, 2] *= for_age[:, standing, 1] / (for_age[:, standing, 1] + _LYING_IS_LONGER_CM)
+    for_age[:, standing, 1] += _LYING_IS_LONGER_CM
+    lying, upright = by_sex("wfl", lengths), by_sex("wfh", np.round(lengths - _LYING_IS_LONGER_CM, 1))
+    return for_age, by_sex("wfa", days), np.where(np.isnan(lying), upright, lying)
+
+
 def z_scores(male: Array, months: Array, kilograms: Array, centimetres: Array, lying: Array) -> tuple[Array, Array]:
     """Weight-for-height and height-for-age; NaN beyond the standards. `lying` is NaN if it was not recorded.
 

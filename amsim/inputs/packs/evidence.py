@@ -3,22 +3,32 @@
 A layer changes only figures that are still the bundled pack's. One that a user has changed is theirs.
 """
 
+from fnmatch import fnmatchcase
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
 
 from amsim.inputs.packs.age_pattern import RATIOS, split_where_bundled
+from amsim.inputs.packs.draws import BEYOND_INFECTIONS
 from amsim.inputs.packs.files import BUNDLED, default_pack, sheet_for
-from amsim.inputs.packs.pack import EVIDENCE, Pack, Parameter
-from amsim.inputs.packs.parameters import read_parameters
+from amsim.inputs.packs.pack import EVIDENCE, FILE, Pack, Parameter
+from amsim.inputs.packs.parameters import read_parameters, unset
 from amsim.inputs.packs.programmes import Definition, read_programmes
 from amsim.inputs.tables.by_age import read_table
 from amsim.inputs.tables.schema import SCHEMAS
 from amsim.inputs.tables.table import Table
 
 STUDY, CURRENT = SETS_OF_EVIDENCE = ("study_2022", "current")
-FOLDER = BUNDLED / "evidence" / CURRENT
+CHAIN, GROWTH = MODELS = ("chain", "growth")
+FOLDER, GROWTH_FOLDER = BUNDLED / "evidence" / CURRENT, BUNDLED / "evidence" / GROWTH
+_THE_CHAINS = (
+    *("vulnerability.*", "place.onset_share.*", "*_treatment.recovery_days"),
+    *("wasting.*_episode_days", "wasting.worse_mam_share", "wasting.start_age_days"),
+    *("wasting_rates.*", "relative_risks.wasting.*.mortality", "relative_risks.stunting.*.mortality"),
+    BEYOND_INFECTIONS,
+)
 # Keys of a scenario file whose defaults differ.
 DEFAULTS: dict[str, dict[str, dict[str, object]]] = {
     STUDY: {},
@@ -47,6 +57,46 @@ def current_evidence() -> Evidence:
         read_table(sheets["relative_risks"], SCHEMAS["relative_risks"], default_pack().tables, None, []),
         {f"evidence.{name}": (f"amsim/data/evidence/{CURRENT}/{name}.csv", own.digest) for name, own in sheets.items()},
     )
+
+
+class GrowthEvidence(NamedTuple):
+    parameters: dict[str, Parameter]
+    files: dict[str, tuple[str, str]]
+
+
+@cache
+def growth_evidence(with_current: bool) -> GrowthEvidence:
+    """The growth model's own figures, and those of the current evidence that are fitted to it afresh."""
+    parameters: dict[str, Parameter] = {}
+    files = {}
+    for name in ("parameters", "with_current") if with_current else ("parameters",):
+        sheet = sheet_for("parameters", GROWTH_FOLDER / f"{name}.csv", [])
+        parameters |= {key: evolve(it, layer=EVIDENCE) for key, it in read_parameters(sheet, {}, (), []).items()}
+        files[f"growth.{name}"] = (f"amsim/data/evidence/{GROWTH}/{name}.csv", sheet.digest)
+    return GrowthEvidence(parameters, files)
+
+
+def is_the_chains(name: str) -> bool:
+    """Whether the growth model has no use for a parameter, or for a table's label."""
+    return any(fnmatchcase(name, pattern) for pattern in _THE_CHAINS)
+
+
+def is_used(name: str, model: str) -> bool:
+    return model == CHAIN or not is_the_chains(name)
+
+
+def states_ration(pack: Pack, treatment: str) -> bool:
+    """Whether the sachets in a course are the user's own figure. If not, the growth model counts the doses."""
+    own = pack.parameters[name := f"{treatment}.sachets"]
+    return own.layer == FILE or own.figures != default_pack().parameters[name].figures
+
+
+def for_growth(pack: Pack, evidence: str) -> Pack:
+    """`pack` has its evidence. The chain's own figures stay, at the bundled values, as newborns are solved by it."""
+    layer, bundled = growth_evidence(evidence == CURRENT), bundled_under(evidence).parameters
+    own = {name: it for name, it in layer.parameters.items() if pack.parameters.get(name, it).layer == EVIDENCE}
+    held = {name: unset(it.value) for name, it in bundled.items() if is_the_chains(name)}
+    return evolve(pack, parameters=pack.parameters | own | held, files=pack.files | layer.files)
 
 
 def with_evidence(pack: Pack, evidence: str) -> Pack:

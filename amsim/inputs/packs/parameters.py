@@ -13,7 +13,7 @@ from amsim.inputs.tables.figures import NUMERIC, figure_of, noting, origin_of
 from amsim.inputs.tables.grid import find_grid
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
-from amsim.labels import WASTING
+from amsim.labels import STUNTING, WASTING
 
 DISTRIBUTIONS = ("fixed", "normal", "lognormal", "logitnormal")
 SHORTEST_WAIT_DAYS = 0.1
@@ -22,11 +22,22 @@ ONSET_SHARES = tuple(f"place.onset_share.{state}" for state in WASTING[1:])
 
 # By how a name ends; the first match holds.
 _RANGES = (
+    (("lifelong_variance", "moving_variance"), 0.05, 3.0),
+    (("measurement_variance",), 0.0, 1.0),
+    (("return_months",), 1.0, 60.0),
+    (("faltering", "catch_up"), 0.0, 0.1),
+    (("at_24_months",), 120.0, 180.0),
+    (("more_in_boys", "per_whz", "per_haz", "_squared", "_sd"), 0.0, 20.0),
+    (("per_log_age",), 1.0, 20.0),
+    (tuple(f"_slope.{it}" for it in STUNTING[1:]), 0.0, 3.0),
+    (("steepness", ".gain", "elasticity"), 0.0, 2.0),
+    (("default_rate",), 0.0, 52.0),
+    (("share_of_price", "share_of_delivery"), 0.0, 1.0),
     (("coverage", "efficacy", "_share", *ONSET_SHARES), 0.0, 1.0),
     (("per_10_points",), 0.2, 5.0),
     (("_duration",), 0.02, limits.MULTIPLIER),
     (tuple(f".effects.{effect}" for effect in MULTIPLIERS), 0.0, limits.MULTIPLIER),
-    (("weight", "_prevalence"), 0.0, 1.0),
+    (("weight", "_prevalence", "_prevalence_whz", "_prevalence_muac"), 0.0, 1.0),
     (("_mortality",), 0.5, 500.0),
     (("births", "children_under_five"), 1.0, 5 * limits.BIRTHS),
     (("_admissions",), 0.0, limits.BIRTHS),

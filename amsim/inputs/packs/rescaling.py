@@ -10,10 +10,9 @@ from scipy.special import ndtr, ndtri
 from amsim.errors import NoSolutionError
 from amsim.inputs import life_table
 from amsim.inputs.packs.draws import Values, central
-from amsim.inputs.packs.evidence import SETS_OF_EVIDENCE, bundled_under
+from amsim.inputs.packs.evidence import CHAIN, GROWTH, SETS_OF_EVIDENCE, bundled_under
 from amsim.inputs.packs.pack import COUNTRY, FILE, Pack
-from amsim.inputs.packs.survey import MORTALITY_AGES, Survey
-from amsim.inputs.tables.schema import NEXT_TO_NONE
+from amsim.inputs.packs.survey import MORTALITY_AGES, WHZ, Survey, least_of
 from amsim.labels import AGE_EDGES, AGE_GROUPS, FIRST_POSTNEONATAL, FIRST_TREATED, Array
 from amsim.notes import Note
 
@@ -24,7 +23,7 @@ _THE_WHOLE_WITHIN = 1.25  # a place about the size of its country is that countr
 def as_drawn(survey: Survey, values: Values) -> Survey:
     """With one draw of the figures that have intervals."""
     drawn = {key: values.parameters[f"survey.{key}"] for key in survey.figures if f"survey.{key}" in values.parameters}
-    return evolve(survey, **{key: max(figure, NEXT_TO_NONE.get(key, 0)) for key, figure in drawn.items()})  # type: ignore[arg-type]
+    return evolve(survey, **{key: max(figure, least_of(key)) for key, figure in drawn.items()})  # type: ignore[arg-type]
 
 
 def person_years_in(values: Values, year: int) -> Array:
@@ -45,10 +44,15 @@ def mortality_follows_wasting(survey: Survey, pack: Pack, year: int) -> bool:
     return not 1 / _THE_WHOLE_WITHIN < size / whole < _THE_WHOLE_WITHIN
 
 
-def fitted_to(survey: Survey, values: Values, year: int) -> Values:
-    """The survey is taken to describe `year`; a trend in the pack goes on from it."""
+def fitted_to(survey: Survey, values: Values, year: int, model: str = CHAIN) -> Values:
+    """The survey is taken to describe `year`; a trend in the pack goes on from it.
+
+    The chain's states stand for whichever measure the survey used. The growth model's are of weight-for-height.
+    """
     follows = mortality_follows_wasting(survey, values.pack, year)
     values, survey = evolve(values, tables=dict(values.tables)), as_drawn(survey, values)
+    if model == GROWTH and all(by_weight := survey.by(WHZ)):
+        survey = evolve(survey, wasting_prevalence=by_weight[0], sam_prevalence=by_weight[1])
     tables = values.tables
     if follows:
         factors = np.ones((len(AGE_GROUPS), 1))

@@ -16,6 +16,8 @@ WHZ, MUAC, COMBINED = DEFINITIONS = ("whz", "muac", "combined")
 MORTALITY_AGES = {"neonatal_mortality": NEONATAL_END, "infant_mortality": 1.0, "under_five_mortality": EXIT_AGE}
 SIZES = ("births", "children_under_five")
 COUNTS = (*SIZES, "sam_admissions", "mam_admissions")
+SECOND_MEASURE = {WHZ: MUAC, MUAC: WHZ, COMBINED: WHZ}  # that a survey of each definition may also give
+_WASTING, _SAM = fields.zero_or(number(0.0001, 0.9)), fields.zero_or(number(0.00001, 0.9))
 
 
 def figure(reader: Reader) -> Any:
@@ -25,8 +27,8 @@ def figure(reader: Reader) -> Any:
 
 @frozen
 class Survey:
-    wasting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.9)))
-    sam_prevalence: float | None = figure(fields.zero_or(number(0.00001, 0.9)))
+    wasting_prevalence: float | None = figure(_WASTING)
+    sam_prevalence: float | None = figure(_SAM)
     stunting_prevalence: float | None = figure(fields.zero_or(number(0.0001, 0.95)))
     ages: str = key(fields.choice("6-59", "0-59"), "6-59")
     under_five_mortality: float | None = figure(fields.deaths_per_1000)
@@ -40,6 +42,19 @@ class Survey:
     mam_admissions: float | None = figure(whole(0, limits.BIRTHS))
     sam_point_coverage: float | None = figure(proportion)
     mam_point_coverage: float | None = figure(proportion)
+    # The same children by a second measure, which the growth model meets too.
+    wasting_prevalence_whz: float | None = figure(_WASTING)
+    sam_prevalence_whz: float | None = figure(_SAM)
+    wasting_prevalence_muac: float | None = figure(_WASTING)
+    sam_prevalence_muac: float | None = figure(_SAM)
+
+    def by(self, definition: str) -> tuple[float | None, float | None]:
+        """Wasting and SAM, as far as they are given."""
+        if definition == self.definition:
+            return self.wasting_prevalence, self.sam_prevalence
+        return getattr(self, f"wasting_prevalence_{definition}", None), getattr(
+            self, f"sam_prevalence_{definition}", None
+        )
 
     @property
     def describes_wasting(self) -> bool:
@@ -57,10 +72,16 @@ class Survey:
         return {name: value for name, value in asdict(self).items() if isinstance(value, int | float)}
 
 
+def least_of(key: str) -> float:
+    """No rate can hold a prevalence of 0, by any measure."""
+    return NEXT_TO_NONE.get(key.removesuffix(f"_{WHZ}").removesuffix(f"_{MUAC}"), 0)
+
+
 def without_zeros(survey: Survey, file: str, notes: list[Note | str]) -> Survey:
-    for name, least in NEXT_TO_NONE.items():
-        if getattr(survey, name) == 0:
-            share = min(least, (survey.wasting_prevalence or 1) / 3) if name == "sam_prevalence" else least
+    for name, given in survey.figures.items():
+        if given == 0 and (share := least_of(name)):
+            if name.startswith("sam"):
+                share = min(share, (getattr(survey, name.replace("sam", "wasting")) or 1) / 3)
             survey = evolve(survey, **{name: share})  # type: ignore[arg-type]
             notes.append(Note("zero_prevalence", f"survey.{name}", file, share=share))
     return survey

@@ -1,16 +1,16 @@
 """Checks between a scenario's keys, each of which is acceptable alone."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import attrs
 
 from amsim.inputs import limits
 from amsim.inputs.packs.files import borrows_recovery
-from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES, Survey
+from amsim.inputs.packs.survey import COMBINED, MORTALITY_AGES, MUAC, SECOND_MEASURE, SIZES, WHZ, Survey
 from amsim.inputs.scenarios.definitions import definition_problems
-from amsim.inputs.scenarios.scenario import BASELINE, Clinics, Scenario
+from amsim.inputs.scenarios.scenario import BASELINE, DOSES, Clinics, Scenario
 from amsim.labels import DAYS_PER_YEAR, TREATED
 from amsim.notes import Note
 
@@ -32,6 +32,10 @@ def contradictions(scenario: Scenario) -> Iterator[Note | str]:
     for name, targets in scenario.interventions.items():
         if not targets.has_target:
             yield Note("no_target", f"interventions.{name}")
+    for section, name in product(("parameters", "interventions"), TREATED):
+        if set(DOSES) <= set(scenario.settings.get(section, {}).get(name, ())):
+            one, other = (f"{section}.{name}.{dose}" for dose in DOSES)
+            yield Note("set_twice", one, other=other, what="the dose")
     yield from definition_problems(scenario.pack)
     yield from _survey_problems(scenario.survey)
     for name, multipliers in attrs.asdict(scenario.seasons).items():
@@ -53,8 +57,18 @@ def contradictions(scenario: Scenario) -> Iterator[Note | str]:
 
 def _survey_problems(survey: Survey) -> Iterator[Note]:
     given = survey.figures
-    if survey.wasting_prevalence and survey.sam_prevalence and survey.sam_prevalence >= survey.wasting_prevalence:
-        yield Note("not_below", "survey.sam_prevalence", whole="survey.wasting_prevalence", part="severe wasting")
+    for ending in ("", f"_{WHZ}", f"_{MUAC}"):
+        wasting, sam = f"wasting_prevalence{ending}", f"sam_prevalence{ending}"
+        if given.get(sam, 0) >= given.get(wasting, 1):
+            yield Note("not_below", f"survey.{sam}", whole=f"survey.{wasting}", part="severe wasting")
+        second = SECOND_MEASURE[survey.definition]
+        for key in (key for key in (wasting, sam) if ending and key in given):
+            if ending != f"_{second}":
+                yield Note("not_the_second", f"survey.{key}", definition=survey.definition, second=second)
+            elif not {wasting, sam, "wasting_prevalence", "sam_prevalence"} <= set(given):
+                yield Note("second_alone", f"survey.{key}", second=second)
+            elif survey.definition == COMBINED and given[key] > given[main := key.removesuffix(ending)]:
+                yield Note("not_below", f"survey.{key}", whole=f"survey.{main}", part="those children")
     for earlier, later in pairwise(key for key in MORTALITY_AGES if key in given):
         if given[earlier] >= given[later]:
             yield Note("not_below", f"survey.{earlier}", whole=f"survey.{later}", part="those deaths")

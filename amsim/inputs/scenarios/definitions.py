@@ -20,7 +20,7 @@ from amsim.inputs.packs.programmes import (
     new_definition,
     parameter_name,
 )
-from amsim.inputs.scenarios.keys import Key
+from amsim.inputs.scenarios.keys import Key, is_a_rule
 from amsim.inputs.scenarios.layers import Layer
 from amsim.inputs.tables.figures import NUMERIC
 from amsim.labels import FIRST_PREVENTIVE, MOST_PROGRAMMES, TREATED
@@ -55,6 +55,8 @@ def with_own_figures(pack: Pack, layer: Layer) -> Pack:
 
 def _parameter_of(key: Key, given: Any, pack: Pack) -> str:
     """The parameter that a key sets, if any."""
+    if is_a_rule(key):
+        return ""
     if key[0] == "parameters" or (key[0] == "programmes" and key[2] not in _WORDS):
         return parameter_name(key[1], ".".join(key[2:]))
     if key[0] == "clinics" and key[1] in RATIONS:

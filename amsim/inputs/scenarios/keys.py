@@ -10,7 +10,7 @@ import attrs
 
 from amsim.errors import problem_in, suggest
 from amsim.inputs import fields
-from amsim.inputs.packs.evidence import CURRENT, SETS_OF_EVIDENCE, bundled_under
+from amsim.inputs.packs.evidence import CURRENT, MODELS, SETS_OF_EVIDENCE, bundled_under, growth_evidence
 from amsim.inputs.packs.files import PARTS
 from amsim.inputs.packs.parameters import check_value
 from amsim.inputs.packs.programmes import FIGURES, parameter_name
@@ -33,6 +33,10 @@ SECTIONS = {
     "clinics": scenario.Clinics,
     "economics": scenario.Economics,
 }
+
+
+def is_a_rule(key: Key) -> bool:
+    return key[0] in ("parameters", "interventions") and key[1] in TREATED and key[2] in scenario.RULES
 
 
 def _readers(section: type) -> dict[str, Any]:
@@ -68,7 +72,9 @@ def known_keys() -> dict[str, Any]:
     """
     pack = bundled_under(CURRENT)  # which has every name of the study's too
     parameters = {name: _figure_readers(name) for name in (*pack.programmes, ANY_PROGRAMME)}
-    for name in pack.parameters:
+    for name in TREATED:
+        parameters[name] = _readers(scenario.Rules)
+    for name in (*pack.parameters, *growth_evidence(with_current=False).parameters):
         *sections, figure = name.split(".")
         branch: dict[str, Any] = parameters
         for section in sections:
@@ -91,6 +97,7 @@ def known_keys() -> dict[str, Any]:
     return {
         **{"format": fields.whole(1, 10**6), "extends": _path, "name": fields.text, "data": _path},
         "evidence": fields.choice(*SETS_OF_EVIDENCE),
+        "model": fields.choice(*MODELS),
         "country": lambda value: country_named(fields.text(value)).name,
         "region": fields.or_nothing(fields.text),
         "trends": fields.flag,

@@ -10,7 +10,8 @@ from typing import Any
 from amsim.errors import InputError, problem_in, refuse
 from amsim.inputs import limits
 from amsim.inputs.packs.files import BUNDLED, DEFAULT_PACK, bundled_names
-from amsim.inputs.scenarios.keys import Key, flatten, known_keys
+from amsim.inputs.scenarios.keys import Key, flatten, is_a_rule, known_keys
+from amsim.inputs.scenarios.scenario import DOSES
 from amsim.inputs.text import decode, read_bytes
 from amsim.notes import Note, as_note
 from amsim.version import SCENARIO_FORMAT
@@ -75,12 +76,10 @@ def read_file(path: Path, notes: list[str], children: tuple[Path, ...] = ()) -> 
 
 
 def overlaid(below: Layer, above: Layer) -> Layer:
-    """Two keys can name one figure, as under [parameters] and [programmes]. The last must be the latest."""
-    return {
-        key: it
-        for key, it in below.items()
-        if key not in above or key[0] not in ("parameters", "programmes", "clinics")
-    } | above
+    """Two keys can name one figure, as under [parameters] and [programmes], or a dose in two units. The later holds."""
+    outdated = {key for key in above if key[0] in ("parameters", "programmes", "clinics")}
+    outdated |= {(*key[:2], dose) for key in above if is_a_rule(key) and key[2] in DOSES for dose in DOSES}
+    return {key: it for key, it in below.items() if key not in outdated} | above
 
 
 def _toml_advice(text: str, error: str) -> str:

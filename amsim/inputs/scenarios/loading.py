@@ -13,7 +13,16 @@ from amsim.errors import InputError, refuse
 from amsim.inputs.countries.layer import with_country
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.countries.thresholds import affordability_of
-from amsim.inputs.packs.evidence import CURRENT, DEFAULTS, STUDY, with_current_risks, with_evidence
+from amsim.inputs.packs.evidence import (
+    CHAIN,
+    CURRENT,
+    DEFAULTS,
+    GROWTH,
+    STUDY,
+    for_growth,
+    with_current_risks,
+    with_evidence,
+)
 from amsim.inputs.packs.files import DEFAULT_PACK, read_pack, with_tables
 from amsim.inputs.packs.pack import FILE, PACK, Pack
 from amsim.inputs.packs.survey import without_zeros
@@ -22,8 +31,19 @@ from amsim.inputs.scenarios.definitions import RATIONS, with_own_figures
 from amsim.inputs.scenarios.doubts import doubts
 from amsim.inputs.scenarios.keys import SECTIONS
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer, overlaid, read_file, read_layer
+from amsim.inputs.scenarios.models import model_of, only_in
 from amsim.inputs.scenarios.place import place_of, profile_in
-from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Run, Scenario, Shock, Vulnerability
+from amsim.inputs.scenarios.scenario import (
+    BASELINE,
+    RULES,
+    STANDARD,
+    Intervention,
+    Rules,
+    Run,
+    Scenario,
+    Shock,
+    Vulnerability,
+)
 from amsim.inputs.tables.schema import TABLE_NAMES
 from amsim.notes import Note
 
@@ -83,7 +103,11 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[Note | str]) 
     )
     profile = profile_in(settings, layer, Run(**settings.get("run", {})))
     evidence = settings.get("evidence", CURRENT if profile else STUDY)
-    pack = with_own_figures(_pack_of(settings, evidence, profile), layer)
+    pack = _own_pack(settings)
+    model, cautions = model_of(settings, layer, evidence, pack, file)
+    pack = with_own_figures(_layered(pack, settings, evidence, model, profile), layer)
+    today = {name: settings.get("parameters", {}).get(name, {}) for name in STANDARD}
+    rules = {name: Rules(**{key: own[key] for key in RULES if key in own}) for name, own in today.items()}
     interventions = {name: Intervention(**keys) for name, keys in settings.get("interventions", {}).items()}
     sections = {
         name: section(**DEFAULTS[evidence].get(name, {}) | _central(settings.get(name, {})))
@@ -104,6 +128,8 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[Note | str]) 
         name=settings.get("name", stem if interventions else BASELINE),
         file=file,
         evidence=evidence,
+        model=model,
+        rules={name: STANDARD[name].changed_by(own) for name, own in rules.items()},
         pack=evolve(pack, notes=(*notes, *pack.notes)),
         settings=settings,
         interventions=interventions,
@@ -114,17 +140,22 @@ def _build(layer: Layer, path: Path | None, file: str, notes: list[Note | str]) 
         **sections,
     )
     refuse(file, contradictions(scenario))
-    return evolve(scenario, cautions=tuple(doubts(scenario, layer)))
+    return evolve(scenario, cautions=(*cautions, *doubts(scenario, layer)))
 
 
-def _pack_of(settings: Mapping[str, Any], evidence: str, profile: Profile | None) -> Pack:
+def _own_pack(settings: Mapping[str, Any]) -> Pack:
+    """With any of the file's parameters and programmes that stand for the pack's own."""
+    parts = {name: path for name, path in settings.get("tables", {}).items() if name not in TABLE_NAMES}
+    location = settings.get("location")
+    return with_tables(read_pack(settings.get("data", DEFAULT_PACK), location), parts, location)
+
+
+def _layered(pack: Pack, settings: Mapping[str, Any], evidence: str, model: str, profile: Profile | None) -> Pack:
     """Every layer, up to the file's own tables. A coarse figure in those rescales the pattern beneath them."""
-    location, files = settings.get("location"), settings.get("tables", {})
-    tables = {name: path for name, path in files.items() if name in TABLE_NAMES}
-    parts = {name: path for name, path in files.items() if name not in tables}  # these stand for the pack's own
-    pack = with_evidence(
-        with_tables(read_pack(settings.get("data", DEFAULT_PACK), location), parts, location), evidence
-    )
+    location = settings.get("location")
+    tables = {name: path for name, path in settings.get("tables", {}).items() if name in TABLE_NAMES}
+    pack = with_evidence(pack, evidence)
+    pack = for_growth(pack, evidence) if model == GROWTH else pack
     pack = with_country(pack, profile, evidence) if profile else pack
     own_risks = "relative_risks" in tables
     # The file's risks take the place of the pack's alone, and the evidence then adds to them likewise.
@@ -137,11 +168,18 @@ def _central(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: given["value"] if isinstance(given, dict) else given for key, given in keys.items()}
 
 
+def as_the_chain(scenario: Scenario) -> Scenario:
+    """The same scenario in the other model. Raises InputError if it has a key that the chain lacks."""
+    own = draft_of(None, scenario.settings | {"model": CHAIN}, {}).built(scenario.file)
+    return evolve(scenario, model=CHAIN, pack=own.pack, vulnerability=own.vulnerability)
+
+
 def resolved(scenario: Scenario) -> dict[str, Any]:
     """The scenario as a file would give it with nothing inherited, for the manifest."""
 
-    def plain(section: Any) -> dict[str, Any]:
-        return {key: value for key, value in attrs.asdict(section).items() if value is not None}
+    def plain(section: Any, name: str = "") -> dict[str, Any]:
+        given = {key: value for key, value in attrs.asdict(section).items() if value is not None}
+        return {key: value for key, value in given.items() if only_in((name, key)) in ("", scenario.model)}
 
     surveyed = scenario.settings.get("survey", {})
     given: dict[str, Any] = {
@@ -153,8 +191,9 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
         "name": scenario.name,
         "data": scenario.settings.get("data", DEFAULT_PACK),
         "evidence": scenario.evidence,
+        "model": scenario.model,
         **given,
-        **{name: plain(section) for name in SECTIONS if (section := getattr(scenario, name)) is not None},
+        **{name: plain(section, name) for name in SECTIONS if (section := getattr(scenario, name)) is not None},
         "survey": plain(scenario.survey) | {key: it for key, it in surveyed.items() if isinstance(it, dict)},
         "shocks": {name: plain(shock) for name, shock in scenario.shocks.items()},
         "interventions": {

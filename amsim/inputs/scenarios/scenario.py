@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Any
 
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields_dict, frozen
 
-from amsim.inputs import fields, limits
+from amsim.inputs import criteria, fields, limits
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.fields import key, number, proportion, whole
 from amsim.inputs.packs.draws import Quantiles, random_quantiles
+from amsim.inputs.packs.evidence import CHAIN
 from amsim.inputs.packs.pack import Pack
 from amsim.inputs.packs.survey import Survey
 from amsim.notes import Note
@@ -18,6 +19,7 @@ ENGINES = ("simpy", "compiled", "timestep")
 METHODS = ("incidence", "duration", "recovery", "given")
 EFFECTS = ("dalys", "deaths", "sam_cases")
 PROTOCOL = ("unit_cost", "sachets", "recovery_days", "wait_days")
+DOSES = ("kcal_per_kg", "sachets_a_day")
 _MULTIPLIER = number(0, limits.MULTIPLIER)
 
 
@@ -51,8 +53,41 @@ class ScaleUp:
     until: date | None = key(fields.day, None)  # after this day, coverage and efficacy are today's again
 
 
+@frozen(kw_only=True)
+class Rules:
+    """Whom a treatment admits and discharges in the growth model, and on what dose. None leaves a rule as it was."""
+
+    admit: tuple[str, ...] | None = key(criteria.any_of, None)
+    discharge: tuple[str, ...] | None = key(criteria.all_of, None)
+    kcal_per_kg: float | tuple[str, ...] | None = key(criteria.dose(10, 500), None)  # a day
+    sachets_a_day: float | tuple[str, ...] | None = key(criteria.dose(0.1, 20), None)
+    visit_days: float | None = key(number(1, 120), None)
+    longest_days: float | None = key(number(14, 730), None)
+
+    @property
+    def meaning(self) -> tuple[object, ...]:
+        """The same for rules that differ only in how they are written."""
+        admit = {criteria.box_of(line).tobytes() for line in self.admit or ()}
+        rest = (self.kcal_per_kg, self.sachets_a_day, self.visit_days, self.longest_days)
+        return admit, criteria.box_of(*self.discharge or ()).tobytes(), *rest
+
+    def changed_by(self, other: "Rules") -> "Rules":
+        """A new dose replaces the old, in whichever unit that was."""
+        given = {name: it for name in fields_dict(Rules) if (it := getattr(other, name)) is not None}
+        no_dose = dict.fromkeys(DOSES) if set(DOSES) & set(given) else {}
+        return evolve(self, **no_dose | given)
+
+
+RULES = tuple(fields_dict(Rules))
+_WELL: dict[str, Any] = {"discharge": ("whz >= -2", "muac >= 125"), "longest_days": 112.0}
+STANDARD = {
+    "mam_treatment": Rules(admit=("muac < 125", "whz < -2"), sachets_a_day=1.0, visit_days=14.0, **_WELL),
+    "sam_treatment": Rules(admit=("muac < 115", "whz < -3"), kcal_per_kg=175.0, visit_days=7.0, **_WELL),
+}
+
+
 @frozen
-class Intervention:
+class Intervention(Rules):
     """Targets; None leaves a figure at baseline."""
 
     coverage: float | None = key(proportion, None)
@@ -67,7 +102,7 @@ class Intervention:
 
     @property
     def has_target(self) -> bool:
-        return any(getattr(self, figure) is not None for figure in ("coverage", "efficacy", *PROTOCOL))
+        return any(getattr(self, figure) is not None for figure in ("coverage", "efficacy", *PROTOCOL, *RULES))
 
 
 @frozen
@@ -133,6 +168,8 @@ class Scenario:
     run: Run
     seasons: Seasons
     vulnerability: Vulnerability
+    model: str = CHAIN
+    rules: dict[str, Rules] = field(factory=STANDARD.copy)  # of today's treatments
     calibration: Calibration = Calibration()
     survey: Survey = Survey()
     scale_up: ScaleUp = ScaleUp()

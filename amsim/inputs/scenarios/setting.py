@@ -12,7 +12,7 @@ from attrs import frozen
 
 from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, FILE, PACK, Pack
 from amsim.inputs.packs.survey import Survey
-from amsim.inputs.scenarios.scenario import BASELINE, Calibration, Run, Scenario, Seasons, Vulnerability
+from amsim.inputs.scenarios.scenario import BASELINE, Calibration, Rules, Run, Scenario, Seasons, Vulnerability
 from amsim.labels import TREATED
 
 Done = TypeVar("Done")
@@ -23,6 +23,8 @@ class Setting:
     """All that calibration reads."""
 
     evidence: str
+    model: str
+    rules: dict[str, Rules]
     dates: tuple[date, date]
     calibration: Calibration
     survey: Survey
@@ -34,13 +36,16 @@ class Setting:
     @property
     def baseline(self) -> Scenario:
         run = Run(start=self.dates[0], end=self.dates[1])
-        return Scenario(BASELINE, self.evidence, self.pack, run, self.seasons, self.vulnerability)
+        return Scenario(
+            BASELINE, self.evidence, self.pack, run, self.seasons, self.vulnerability, self.model, self.rules
+        )
 
 
 def setting_of(scenarios: Sequence[Scenario]) -> Setting:
     it, treated = scenarios[0], tuple(any(each.offers(name) for each in scenarios) for name in TREATED)
     dates = (it.run.start, it.run.end)
-    return Setting(it.evidence, dates, it.calibration, it.survey, it.seasons, it.vulnerability, it.pack, treated)
+    sections = (it.calibration, it.survey, it.seasons, it.vulnerability)
+    return Setting(it.evidence, it.model, it.rules, dates, *sections, it.pack, treated)
 
 
 def fingerprint(setting: Setting, **more: Any) -> dict[str, str]:
@@ -59,6 +64,8 @@ def _parts(name: str, whole: Any) -> Iterator[tuple[str, Any]]:
         beneath = whole.up_to(EVIDENCE).parameters
         for name, it in whole.parameters.items():
             yield f"parameters.{name}", (it.figures, it.distribution, it.layer == COUNTRY, beneath.get(name, it).value)
+    elif name == "rules":
+        yield from (part for treatment, own in whole.items() for part in _parts(f"parameters.{treatment}", own))
     elif attrs.has(type(whole)):
         yield from ((f"{name}.{key}", it) for key, it in attrs.asdict(whole).items())
     else:
