@@ -10,7 +10,15 @@ Read in this order. docs/model.md tells the same story in prose, and docs/archit
     birth.py, wasting.py, treatment.py, infection.py, death.py    what each event does
     ageing.py       what growing older or a new month changes
     coverage.py, eligibility.py, programmes.py    who is covered by a programme, and what that does
-    growth.py       stunting and breastfeeding
+    percentiles.py, height.py    stunting and breastfeeding
+
+That is the chain of four states. The growth model is the same life with these in place of wasting.py and of the first
+half of treatment.py, and docs/growth.md has it in prose:
+
+    ladder_parameters.py    what is known about growth and its treatment
+    ladder/steps.py         weight-for-height moves a rung at a time, about a set point
+    size/                   the height, arm, weight and risk of death that go with it, and measuring them
+    ladder/screening.py, course.py, ladder/visits.py    who is admitted, what they are given, and how they leave
 
 `registry` holds the tallies from which results are made, a `cell` for each year, sex and age group. `machinery` holds
 the random numbers and the compiling. Neither need be read first, given these words:

@@ -7,6 +7,8 @@ from scipy.special import ndtri
 from amsim.labels import LOW_BIRTH_WEIGHT, Only
 from amsim.model.child import Child
 from amsim.model.eligibility import qualify_at_birth
+from amsim.model.ladder.screening import join_treatments
+from amsim.model.ladder.steps import join_ladder
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.lookup import count_up_to, locate
 from amsim.model.machinery.streams import Trait, category, correlated_quantile, trait
@@ -51,14 +53,17 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
     child.stunting_quantile = correlated_quantile(luck, Trait.STUNTING, weight_quantile, constants.stunting_correlation)
     child.stunting_percentile = math.erfc(-child.stunting_quantile / math.sqrt(2)) / 2
     child.feeding_percentile = trait(luck, Trait.FEEDING)
-    vulnerability = 0.0
-    if constants.vulnerability_spread > 0:
+    vulnerability, child.size_rr, child.course.next_visit = 0.0, 1.0, math.inf
+    if constants.vulnerability_spread > 0 or constants.ladder.in_use:
         shortness = -child.stunting_quantile
         vulnerability = correlated_quantile(luck, Trait.VULNERABILITY, shortness, constants.vulnerability_correlation)
     child.onset_rr = onset_rr(constants, low_weight, vulnerability)
     child.recovery_rr = recovery_rr(constants, vulnerability)
 
     record_birth(cell, child, underweight, weight_percentile)
+    if constants.ladder.in_use:
+        join_ladder(constants.ladder, child, vulnerability, births.wasting_quantiles[int(low_weight)])
+        join_treatments(constants, child)
     # `category` puts the lowest percentiles in the worst category, which here is SAM.
     return category(trait(luck, Trait.WASTING), births.wasting_cutoffs[int(low_weight)])
 

@@ -1,11 +1,64 @@
 """What is known about one child."""
 
-from amsim.labels import CAUSES, FIRST_POSTNEONATAL, HAZARD_COUNT, INFECTIONS, MOST_PROGRAMMES, Care, Only, Wasting
+from amsim.labels import (
+    CAUSES,
+    FIRST_POSTNEONATAL,
+    HAZARD_COUNT,
+    INFECTIONS,
+    MOST_PROGRAMMES,
+    Care,
+    Measure,
+    Only,
+    Treatment,
+    Wasting,
+)
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.records import Category, Count, Flags, Floats, Record, per
 from amsim.model.machinery.sets import ProgrammeSet
 from amsim.model.machinery.streams import Luck
 from amsim.model.parameters import Effects, LifeLine
+
+
+class Body(Record):
+    """Its size, in the growth model. Scores are z-scores."""
+
+    rung: Category
+    whz: float  # weight-for-height: the foot of its rung, and its lifelong offset
+    offset: float
+    own_level: float  # its lifelong part of its set point
+    gain_kept: float  # treatment's part
+    gain_fading: float  # the rest of what treatment has added, which it is expected still to have
+    lift: float  # what its set point multiplies steps up by, and divides steps down by
+    falling: float  # its rates of stepping now
+    rising: float
+
+    lifelong_height: float  # height-for-age, as the chain would have it
+    faltering: float  # what weight-for-height has added to that
+    grown_at: float  # when `faltering` and `gain_fading` were brought up to date
+    own_arm: float  # its lifelong part of its arm, in mm
+    arm: float  # what its arm would be at two years, with its present scores
+    seen: Floats = per(Measure)  # when it was last measured, with the errors
+
+    # Kept for the registry
+    arm_wasted_until: float
+    arm_severe_until: float
+    underweight: bool
+
+
+class Course(Record):
+    """Its latest course of treatment, in the growth model."""
+
+    number: Count  # of admissions so far
+    start: float
+    days: float  # from then to its last visit
+    days_to_visit: float  # from that to the next
+    next_visit: float  # infinite if it is not in care
+    last_visit: bool  # whether the next is at the longest stay
+    visits: Count  # at which it was given food
+    good_visits: Count  # running, at which it met the criterion for discharge
+    sachets: float
+    gain_rate: float  # if it responds
+    outcome: Category  # an Outcome, once it has ended
 
 
 class Child(Record):
@@ -16,10 +69,12 @@ class Child(Record):
     wasting: Category  # a Wasting: none, mild, MAM or SAM
     level: Category  # a Level: the same, but with MAM split into better and worse
     treatment: Category  # a Treatment: where it stands with care for this spell of MAM or SAM
+    care: Category  # a Care: which treatment that is of
     protocol: Category  # by which this spell is treated: 0 for today's, and 1 for the scenario's
     ill: Flags = per(INFECTIONS)
     stunting: Category  # a Stunting
     feeding: Category  # breastfeeding, from 0 (the safest) to 3; FEEDING_BY_AGE has the names
+    size_rr: float  # its relative risk of death from its weight and height; 1 under the chain
 
     # Its age, and its place in the calendar
     now: float
@@ -74,21 +129,32 @@ class Child(Record):
 
     # Its place in the line for each programme, treatments included
     reached_at_baseline: ProgrammeSet  # today's coverage is above its percentile
-    access_percentile: float  # for treatment, in this spell
+    access: ProgrammeSet  # the treatments that reach it now, in the growth model
+    access_percentile: float  # for treatment: in this spell, or in the growth model for life
     protocol_percentile: float  # likewise, for a new protocol
     switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
 
+    height_score: float  # its height-for-age z-score, which under the chain acts on nothing
+
     # Kept for the registry, and acting on nothing
-    height_score: float  # its height-for-age z-score
     years_uncounted: float  # since its time in programmes was last counted
     had_access: bool  # to treatment, at some time in this spell
     episodes: Count  # of acute malnutrition, so far
     episode_start: float
-    cured_at: float
     cured_by_treatment: bool
+    cured_at: float
+
+    # The growth model's alone
+    course: Course
+    body: Body
 
 
 @rule
-def care_of(child: Child) -> int:
-    """The treatment that goes with its state, if it is in MAM or SAM."""
-    return Care.SAM_TREATMENT.value if child.wasting == Wasting.SAM else Care.MAM_TREATMENT.value
+def care_for(state: int) -> int:
+    """The treatment that goes with MAM or SAM."""
+    return Care.SAM_TREATMENT.value if state == Wasting.SAM else Care.MAM_TREATMENT.value
+
+
+@rule
+def is_enrolled(child: Child) -> bool:
+    return child.treatment == Treatment.RESPONDING or child.treatment == Treatment.NOT_RESPONDING

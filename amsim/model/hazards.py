@@ -9,13 +9,15 @@ from amsim.labels import (
     FIRST_INFECTION,
     INFECTION_COUNT,
     NEONATAL_END,
+    RUNGS,
     Cause,
     Event,
     Level,
+    Step,
     Treatment,
     Wasting,
 )
-from amsim.model.child import Child, care_of
+from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
 from amsim.model.parameters import Constants, Period, Rates, RelativeRisks
 
@@ -34,16 +36,34 @@ def update_hazards(constants: Constants, rates: Rates, period: Period, child: Ch
 
 
 @rule
+def update_for_size(constants: Constants, rates: Rates, period: Period, child: Child, change_in_rr: float) -> None:
+    """A step that crosses no category needs only this."""
+    _update_wasting(constants, rates, period, child)
+    for cause in range(INFECTION_COUNT):
+        child.mortality_while_ill[cause] *= change_in_rr
+    for cause in range(INFECTION_COUNT, CAUSE_COUNT):
+        child.death_rate[cause] *= change_in_rr
+    update_for_illness(rates, child)
+
+
+@rule
 def _update_wasting(constants: Constants, rates: Rates, period: Period, child: Child) -> None:
-    state, protocol = child.wasting, constants.protocols[care_of(child), child.protocol]
+    state, protocol, body = child.wasting, constants.protocols[child.care, child.protocol], child.body
     moving = 1.0 if child.age_reached >= constants.wasting_start_age else 0.0
-    child.worsening = moving * rates.onset[state] * child.onset_rr * period.onset_rr * child.effects.onset[state]
+    onset = rates.steps_down[body.rung] / body.lift if constants.ladder.in_use else rates.onset[state]
+    child.worsening = moving * onset * child.onset_rr * period.onset_rr * child.effects.onset[state]
+    child.hazard[Event.ENROL] = protocol.enrol_rate if child.treatment == Treatment.WAITING else 0.0
+    if constants.ladder.in_use:
+        gaining = child.treatment == Treatment.RESPONDING and body.rung < RUNGS - 1
+        body.rising = rates.steps_up[body.rung] * body.lift
+        child.hazard[Step.CHANCE] = rates.chance_rate
+        child.hazard[Step.GAIN] = child.course.gain_rate if gaining else 0.0
+        return
     recovery = rates.recovery[state] * child.recovery_rr
     if child.treatment == Treatment.RESPONDING:
         recovery = max(protocol.recovery_rate, recovery)  # treatment never slows a child down
     child.hazard[Event.RECOVER] = moving * recovery
     child.hazard[Event.GIVEN_CURE] = moving * rates.given_cure if state == Wasting.SAM else 0.0
-    child.hazard[Event.ENROL] = protocol.enrol_rate if child.treatment == Treatment.WAITING else 0.0
 
 
 @rule
@@ -54,7 +74,7 @@ def _relative_risk(risks: RelativeRisks, child: Child, level: int, cause: int) -
 @rule
 def _mortality(rates: Rates, child: Child, level: int, cause: int) -> float:
     relative_risk = _relative_risk(rates.mortality_rr, child, level, cause)
-    return rates.mortality[cause] * relative_risk * child.effects.mortality[cause]
+    return rates.mortality[cause] * relative_risk * child.effects.mortality[cause] * child.size_rr
 
 
 @rule
@@ -101,4 +121,9 @@ def update_for_illness(rates: Rates, child: Child) -> None:
             child.hazard[FIRST_INFECTION + cause] = child.incidence[cause]
             child.death_rate[cause] = child.mortality_while_well[cause]
         dying += child.death_rate[cause]
-    child.hazard[Event.WORSEN], child.hazard[Event.DEATH] = worsening, dying
+    child.hazard[Event.DEATH] = dying
+    if rates.chance_rate > 0:  # on the ladder
+        child.body.falling = worsening
+        child.hazard[Step.EXTRA_CHANCE] = max(worsening + child.body.rising - rates.chance_rate, 0.0)
+    else:
+        child.hazard[Event.WORSEN] = worsening

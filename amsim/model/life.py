@@ -9,20 +9,29 @@ while child.alive:
 
 import math
 
-from amsim.labels import EXIT_AGE, FIRST_INFECTION, Event
+from amsim.labels import EXIT_AGE, FIRST_INFECTION, NEONATAL_END, Event, Step
 from amsim.model.ageing import catch_up, cross_boundary, set_boundary, turn_calendar
 from amsim.model.birth import be_born
 from amsim.model.child import Child
 from amsim.model.death import die
-from amsim.model.hazards import update_for_illness, update_hazards
+from amsim.model.hazards import update_for_illness, update_for_size, update_hazards
 from amsim.model.infection import fall_ill_or_get_well
-from amsim.model.machinery.clocks import first_to_fire, run_down, start_clocks, wind
+from amsim.model.ladder.screening import screen
+from amsim.model.ladder.steps import rungs_moved, start_near_set_point, take_step
+from amsim.model.machinery.clocks import (
+    first_to_fire,
+    run_down,
+    start_clocks,
+    start_ladders_clocks,
+    wind,
+)
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import Trait, child_key, trait, uniform
 from amsim.model.parameters import Constants, Model
 from amsim.model.registry.cell import Registry
 from amsim.model.registry.counting import record_time
 from amsim.model.situation import cell_of, constants_of, period_of, rates_of
+from amsim.model.size.body import update_size
 from amsim.model.treatment import seek_care
 from amsim.model.wasting import change_wasting, enter_state
 
@@ -58,8 +67,29 @@ def begin_life(model: Model, registry: Registry, child: Child, sex: int) -> None
     constants, period, cell = constants_of(model), period_of(model, child), cell_of(model, registry, child)
     state = be_born(constants, period, model.births[period.year, child.sex], cell, child)
     start_clocks(child.luck)
-    enter_state(constants, period, cell, child, state)
+    if constants.ladder.in_use:
+        start_ladders_clocks(child.luck)
+    else:
+        enter_state(constants, period, cell, child, state)
     catch_up(model, registry, child)
+    look_ahead(model, child)
+
+
+@rule
+def begin_at_age(model: Model, registry: Registry, child: Child, sex: int, now: float, age: float, state: int) -> None:
+    """A made-up child, for teaching. A state of -1 leaves that to chance."""
+    child.born = now - age
+    begin_life(model, registry, child, sex)
+    child.now = max(now, child.born + age)
+    cross_boundary(model, registry, child)
+    constants, period = constants_of(model), period_of(model, child)
+    if not constants.ladder.in_use:
+        if state >= 0:
+            enter_state(constants, period, cell_of(model, registry, child), child, state)
+    elif state >= 0 or child.age_reached >= NEONATAL_END:
+        start_near_set_point(rates_of(model, child), child, state)
+        update_size(constants.ladder, child)
+        screen(constants, period, child)
     look_ahead(model, child)
 
 
@@ -117,6 +147,17 @@ def change_state(model: Model, registry: Registry, child: Child, event: int) -> 
     else:
         if event == Event.ENROL:
             seek_care(constants, period, cell, child)
-        else:
+        elif not constants.ladder.in_use:
             change_wasting(constants, period, cell, child, event)
+        else:
+            rungs = rungs_moved(child, event)
+            if rungs == 0:
+                return
+            level, stunting, size_rr = child.level, child.stunting, child.size_rr
+            take_step(constants, rates_of(model, child), cell, child, rungs, event == Step.GAIN)
+            update_size(constants.ladder, child)
+            screen(constants, period, child)
+            if child.level == level and child.stunting == stunting:
+                update_for_size(constants, rates_of(model, child), period, child, child.size_rr / size_rr)
+                return
         look_ahead(model, child)

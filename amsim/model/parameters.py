@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from amsim.labels import (
+    AGE_GROUPS,
     CAUSES,
     FEEDING_RANKS,
     FIRST_POSTNEONATAL,
     INFECTION_COUNT,
     INFECTIONS,
     MOST_PROGRAMMES,
+    RUNGS,
     Care,
     Cause,
     Level,
@@ -17,6 +19,7 @@ from amsim.labels import (
     Stunting,
     Wasting,
 )
+from amsim.model.ladder_parameters import Ladder, Regimen
 from amsim.model.machinery.records import Category, Floats, Integers, Key, Record, Records, per
 from amsim.model.machinery.sets import ProgrammeSet
 
@@ -67,6 +70,7 @@ class Protocol(Record):
     recovery_rate: float  # of responders, unless a child would do better untreated
     unit_cost: float
     sachets: float  # of therapeutic food
+    regimen: Regimen  # on the ladder, where the two above are those of the standard regimen's mean course
 
 
 class Constants(Record):
@@ -90,6 +94,9 @@ class Constants(Record):
     stunting_fall_per_gram: float  # in the prevalence of stunting, for a gram gained at birth
     underweight_quantile: float  # the share of mothers who are underweight, on the normal scale
     malarious_share: float  # of births
+
+    ladder: Ladder
+    clear_of_criteria: Floats = per(AGE_GROUPS, 2)  # a `Body.arm` and a `whz` above which no error could admit a child
 
     scale_up_start: float
     scale_up_end: float
@@ -133,6 +140,10 @@ class Rates(Record):
     onset: Floats = per(Wasting)  # worsening out of each state
     recovery: Floats = per(Wasting)  # out of each state to the next better one, untreated
     given_cure: float  # see Event.GIVEN_CURE
+    steps_down: Floats = per(RUNGS)  # the ladder's, in place of those three
+    steps_up: Floats = per(RUNGS)
+    chance_rate: float  # see `ladder.steps`
+    own_level_share: float  # over 1 in infants, so that a child's set point shows in full by six months
     incidence: Floats = per(INFECTIONS)  # while well
     infection_recovery: Floats = per(INFECTIONS)
     mortality: Floats = per(CAUSES)  # an infection's while ill (but see DIRECT_CAUSES); PEM's while wasted
@@ -161,7 +172,9 @@ class Births(Record):
     rank_grams: Floats = per(MOST_BIRTH_KNOTS)
     rank: Floats = per(MOST_BIRTH_KNOTS)  # the share of babies lighter than each of `rank_grams`
     mother_correlation: float  # of her body mass with her baby's weight, on the normal scale
+    low_weight_survivors: float  # their share of those who reach 28 days
     wasting_cutoffs: Floats = per(2, 3)  # cumulative shares from SAM: of heavier babies, and of low-weight ones
+    wasting_quantiles: Floats = per(2, 3)  # the same on the normal scale
     risk_weeks: Floats = per(MOST_BIRTH_KNOTS)
     risk_grams: Floats = per(MOST_BIRTH_KNOTS)
     log_rr: Floats = per(MOST_BIRTH_KNOTS, MOST_BIRTH_KNOTS, FIRST_POSTNEONATAL)  # at those, by neonatal age group

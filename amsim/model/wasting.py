@@ -1,7 +1,7 @@
 """Moving between the wasting states: none, mild, MAM and SAM."""
 
 from amsim.labels import Event, Level, Only, Treatment, Wasting
-from amsim.model.child import Child
+from amsim.model.child import Child, care_for
 from amsim.model.eligibility import qualify_by_cure
 from amsim.model.machinery.clocks import switch_clocks
 from amsim.model.machinery.jit import rule
@@ -34,7 +34,7 @@ def change_wasting(constants: Constants, period: Period, cell: Cell, child: Chil
 @rule
 def enter_state(constants: Constants, period: Period, cell: Cell, child: Child, state: int) -> None:
     """Begin a spell in a state, which ends the last spell and its treatment."""
-    child.wasting = state
+    child.wasting, child.care = state, care_for(state)
     switch_clocks(child.luck, state)
     if state == Wasting.MAM:
         worse = next_uniform(child.luck, Stream.SUBSTATE) < constants.worse_mam_share

@@ -5,7 +5,7 @@ A clock keeps what it has left while its hazard is zero, so two scenarios give a
 
 import math
 
-from amsim.labels import FIRST_INFECTION, HAZARD_COUNT, Array, Event, Wasting
+from amsim.labels import FIRST_INFECTION, HAZARD_COUNT, Array, Event, Step, Wasting
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import Luck, next_uniform
 
@@ -28,6 +28,8 @@ def wind(luck: Luck, event: int) -> None:
     if event == Event.DIARRHEA:
         # Half of all events are these. Drawn one ahead, the next event does not have to wait for the logarithm.
         luck.clock[event], luck.next_diarrhea_clock = luck.next_diarrhea_clock, _exponential(luck, event)
+    elif event == Step.CHANCE and luck.next_chance_clock > 0:  # likewise
+        luck.clock[event], luck.next_chance_clock = luck.next_chance_clock, _exponential(luck, event)
     else:
         luck.clock[event] = _exponential(luck, event)
 
@@ -38,6 +40,13 @@ def start_clocks(luck: Luck) -> None:
     luck.next_diarrhea_clock = _exponential(luck, Event.DIARRHEA.value)
     for event in range(FIRST_INFECTION, HAZARD_COUNT):
         wind(luck, event)
+
+
+@rule
+def start_ladders_clocks(luck: Luck) -> None:
+    """The ladder has one set for life, and takes a state's that has them all."""
+    switch_clocks(luck, Wasting.SAM.value)
+    luck.next_chance_clock = _exponential(luck, Step.CHANCE.value)
 
 
 @rule

@@ -17,6 +17,7 @@ from amsim.model.machinery.records import Category, Counts, Floats, Key, Record,
 
 CLOCK_COUNT = HAZARD_COUNT + len(WASTING) * FIRST_INFECTION  # the wasting hazards have a clock for each state
 STREAM_COUNT = CLOCK_COUNT + 8
+CHOOSABLE = 4  # the traits from STUNTING on
 
 
 class Luck(Record):
@@ -25,8 +26,10 @@ class Luck(Record):
     key: Key
     clock: Floats = per(CLOCK_COUNT)  # the cumulative hazard left before each event; see `clocks`
     next_diarrhea_clock: float
+    next_chance_clock: float  # on the ladder; otherwise 0
     used: Counts = per(STREAM_COUNT)  # how many numbers each stream has given
     state: Category  # the wasting state whose clocks are running
+    chosen: Floats = per(CHOOSABLE)  # percentiles that calibration sets for an even cohort; otherwise 0
 
 
 class Stream(IntEnum):
@@ -36,6 +39,11 @@ class Stream(IntEnum):
     ACCESS = CLOCK_COUNT + 1  # MAM, then SAM
     RESPONSE = CLOCK_COUNT + 3  # likewise
     PROTOCOL = CLOCK_COUNT + 5
+    STEP = CLOCK_COUNT + 6
+    VISIT = CLOCK_COUNT + 7
+    # No life is in both models, so the ladder's other purposes have streams that only the chain uses otherwise.
+    EXTRA_STEP = SUBSTATE
+    REVIEW = PROTOCOL
 
 
 class Trait(IntEnum):
@@ -53,7 +61,14 @@ class Trait(IntEnum):
     WASTING = STREAM_COUNT + 9
     VULNERABILITY = STREAM_COUNT + 10
     CAUSE_OF_DEATH = STREAM_COUNT + 11
-    PROGRAMME = STREAM_COUNT + 12  # followed by those of `numbered_stream`, so this stays last
+    PROGRAMME = STREAM_COUNT + 12  # followed by those of `numbered_stream`
+    ARM = 200
+    WITHIN_RUNG = 201
+    ACCESS = 202
+    PROTOCOL = 203
+    SCREENING = 204  # this and the next two are series of errors in measuring
+    VISITS = 205
+    STUDIES = 206
 
 
 @rule
@@ -89,6 +104,9 @@ def uniform(key: Any, purpose: int, count: int) -> float:
 @rule
 def trait(luck: Luck, purpose: int) -> float:
     """A uniform random number that is this child's for life."""
+    place = purpose - Trait.STUNTING
+    if 0 <= place < CHOOSABLE and luck.chosen[place] > 0:
+        return float(luck.chosen[place])
     return uniform(luck.key, purpose, 0)
 
 

@@ -5,10 +5,10 @@ The lowest percentiles fall in the worst category, which has the highest number.
 
 from amsim.labels import NEONATAL_END, SIX_MONTHS
 from amsim.model.child import Child
+from amsim.model.height import NARROWEST, height_score
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import category
 from amsim.model.parameters import Constants, Period, Rates
-from amsim.model.registry.height import NARROWEST, height_score
 
 
 @rule
@@ -28,7 +28,9 @@ def update_stunting(constants: Constants, rates: Rates, period: Period, child: C
         return
     cutoffs = _own_cutoffs(constants, rates, child)
     child.stunting = category(child.stunting_percentile, cutoffs)
-    if period.slot >= 0:  # the score acts on nothing, so it is needed only while it is counted
+    if constants.ladder.in_use:
+        child.body.lifelong_height = height_score(rates, child, cutoffs)
+    elif period.slot >= 0:  # the score acts on nothing, so it is needed only while it is counted
         child.height_score = height_score(rates, child, cutoffs)
 
 

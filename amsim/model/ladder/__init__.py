@@ -1,0 +1,1 @@
+"""What happens on the growth model's ladder: steps, screenings and visits."""
