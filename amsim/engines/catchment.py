@@ -11,7 +11,7 @@ from amsim.engines.process import Stepper, Story, conceive, new_environment
 from amsim.inputs.scenarios.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Array, Treatment
 from amsim.model import life
-from amsim.model.child import Child, care_of
+from amsim.model.child import Child
 from amsim.model.machinery.jit import bound_to, entry
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model
@@ -34,30 +34,33 @@ class Patient:
         self.record = self.records[self.index]
         self.visit: simpy.Process | None = None
         self.last_event = self.queued_at = env.now
+        self.sachets, self.courses = 0.0, 0  # set aside for the course in hand, and how many have been settled
         self.process = env.process(self.live())
 
     def live(self) -> Story:
         env, child, index = self.env, self.child, self.index
-        wasting, treatment = (self.records[field].data for field in ("wasting", "treatment"))  # quick to read
+        care, treatment = (self.records[field].data for field in ("care", "treatment"))  # quick to read
         yield env.timeout(child.starts - env.now)
         alive = True
         while alive:
-            wait, state, self.last_event = child.next_event(), wasting[index], env.now
+            wait, before, self.last_event = child.next_event(), care[index], env.now
             try:
                 yield env.timeout(wait)
             except simpy.Interrupt:
                 continue  # it has been admitted, so its hazards have changed
             alive = child.advance(wait)
-            if self.visit and (wasting[index] != state or treatment[index] == _UNTREATED or not alive):
+            if self.visit and (care[index] != before or treatment[index] == _UNTREATED or not alive):
                 self._leave(self.visit)
             if treatment[index] == _QUEUED and alive and not self.visit:
                 self.queued_at = env.now
-                care = care_of(self.record)
-                sachets = self.model.constants[0].protocols[care, self.record.protocol].sachets
-                self.visit = env.process(self.clinic.visit(care, sachets, self._admit))
+                self.sachets = self.model.constants[0].protocols[care[index], self.record.protocol].sachets
+                self.visit = env.process(self.clinic.visit(care[index], self.sachets, self._admit))
 
     def _leave(self, visit: simpy.Process) -> None:
         self.visit = None
+        if self.courses < self.record.course.number:  # on the ladder, where a course takes what the child needs
+            self.courses = self.record.course.number
+            self.clinic.settle(self.record.course.sachets - self.sachets)
         # The end of the run frees no place, or the whole queue would be admitted in its last instant.
         if visit.is_alive and self.record.now < self.model.constants[0].end:
             visit.interrupt()
@@ -67,8 +70,8 @@ class Patient:
         if self.record.alive:
             self.enrol_after(*self.child.place, self.env.now - self.last_event, self.env.now - self.queued_at)
             self.process.interrupt()
-        responding = self.record.treatment == Treatment.RESPONDING
-        return math.inf if responding else self.clinic.plan.discharge_days / DAYS_PER_YEAR
+        discharged = self.record.treatment == Treatment.RESPONDING or self.record.course.number  # by the model itself
+        return math.inf if discharged else self.clinic.plan.discharge_days / DAYS_PER_YEAR
 
 
 @entry
@@ -78,7 +81,7 @@ def _enrol_after(
     child = records[index]
     life.pass_time(model, registry, child, elapsed)
     cell = cell_of(model, registry, child)
-    cell.admission_wait_years[care_of(child)] += queued
+    cell.admission_wait_years[child.care] += queued
     enrol(constants_of(model), period_of(model, child), cell, child)
     life.look_ahead(model, child)
 

@@ -23,7 +23,7 @@ class Clinic:
         else:
             storage = plan.storage_sachets or max(2 * plan.delivery_sachets, *self.courses)
             self.shelf = Shelf(env, capacity=storage)
-        self.delivered = self.dispensed = 0.0
+        self.delivered = self.dispensed = self.owed = 0.0
         self.log: list[tuple[float, int, bool, float, float]] = []
         self.note()
 
@@ -61,6 +61,21 @@ class Clinic:
         self.dispensed += sachets
         self.note()
 
+    def settle(self, extra: float) -> None:
+        """A course has used this much more than was set aside for it, or less. What the shelf lacks is owed."""
+        self.dispensed += extra
+        self.owed += extra
+        self._restock()
+
+    def _restock(self) -> None:
+        """Pay what is owed from the shelf, or put a surplus on it. What does not fit waits for room."""
+        if math.isinf(self.shelf.level):
+            self.owed = 0
+        elif amount := min(max(-self.owed, -self.shelf.level), self.shelf.capacity - self.shelf.level):
+            self.owed += amount
+            self.shelf.adjust(amount)
+        self.note()
+
     def supply(self, start: float, end: float, luck: np.random.Generator) -> Story:
         """Open with one delivery, then receive them on this clinic's own day of the cycle."""
         if self.plan.delivery_sachets is None:
@@ -75,8 +90,10 @@ class Clinic:
 
     def _deliver(self, when: float) -> Story:
         yield self.env.timeout(max(when - self.env.now, 0))
-        accepted = min(self.plan.delivery_sachets or 0, self.shelf.capacity - self.shelf.level)
+        repaid = min(self.plan.delivery_sachets or 0, self.owed)
+        accepted = min((self.plan.delivery_sachets or 0) - repaid, self.shelf.capacity - self.shelf.level)
+        self.owed -= repaid
+        self.delivered += repaid + accepted
         if accepted > 0:
-            self.delivered += accepted
             yield self.shelf.put(accepted)
             self.note()

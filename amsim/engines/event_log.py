@@ -1,15 +1,16 @@
 """Whole lives as rows, one for each event, at compiled speed."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from amsim.engines.stepping import advance
-from amsim.labels import FIRST_INFECTION, INFECTIONS, Array, Event
+from amsim.labels import FIRST_INFECTION, INFECTIONS, Array, Event, Outcome, Treatment
 from amsim.model.child import Child
 from amsim.model.life import start_life, time_to_next_event
 from amsim.model.machinery.jit import entry, rule
-from amsim.model.machinery.records import Category, Record, Records, blank
+from amsim.model.machinery.records import Category, Count, Record, Records, blank
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
 
@@ -23,9 +24,11 @@ EVENTS = (
     *INFECTIONS,
     *(f"{it}_ends" for it in INFECTIONS),
 )
+LADDER_EVENTS = (*EVENTS, "step", "admission", "cure", "default", "non_response")  # a step is within a wasting state
+STEP, ADMISSION, CURE, DEFAULT, NON_RESPONSE = range(len(EVENTS), len(LADDER_EVENTS))
 BIRTH, WASTING_CHANGE, TREATMENT, BOUNDARY, DEATH, EXIT, FIRST_ILLNESS = range(7)
 _FIRST_END = FIRST_ILLNESS + len(INFECTIONS)
-_AT_ONCE, _ROWS_A_LIFE = 5_000, 50
+_AT_ONCE, _ROWS_A_LIFE = 5_000, 75
 
 
 class Row(Record):
@@ -37,7 +40,11 @@ class Row(Record):
     age: float
     cumulative_death_hazard: float
     height_score: float  # from the run's first day
-    event: Category  # a place in EVENTS
+    whz: float  # this and the next are the ladder's
+    arm: float
+    event: Category  # a place in LADDER_EVENTS
+    care: Category
+    courses: Count
     sex: Category
     age_group: Category
     wasting: Category
@@ -50,10 +57,20 @@ Log = Records[Row]
 
 
 @rule
-def _event_of(child: Child) -> int:
+def _event_of(child: Child, last: Row) -> int:
     event = child.next_event
     if not child.alive:
         return DEATH if child.died else EXIT
+    if child.course.number > last.courses:
+        return ADMISSION
+    in_care = child.course.number > 0 and last.treatment >= Treatment.RESPONDING
+    if in_care and child.course.next_visit == math.inf:
+        outcome = child.course.outcome
+        return CURE if outcome == Outcome.CURED else DEFAULT if outcome == Outcome.DEFAULTED else NON_RESPONSE
+    if in_care and child.treatment != last.treatment:
+        return TREATMENT
+    if event < Event.ENROL and child.wasting == last.wasting:
+        return STEP if child.body.whz != last.whz else BOUNDARY  # a chance that is not taken changes nothing
     if event == Event.BOUNDARY:
         return BOUNDARY
     if event >= FIRST_INFECTION:
@@ -69,6 +86,7 @@ def _write(row: Row, child: Child, number: int, event: int, cumulative_death_haz
     row.time, row.age, row.age_group = child.now, child.now - child.born, child.age_group
     if child.now == child.born + child.age_reached:
         row.age = child.age_reached  # exactly, so that a user's own cut at six months falls on the right side
+    row.whz, row.arm, row.care, row.courses = child.body.whz, child.body.arm, child.care, child.course.number
     row.wasting, row.level, row.treatment, row.stunting = child.wasting, child.level, child.treatment, child.stunting
 
 
@@ -96,7 +114,7 @@ def _log_all(model: Model, registry: Registry, children: Records[Child], numbers
             wait, dying = time_to_next_event(child), child.hazard[Event.DEATH]
             cumulative += dying * wait
             advance(model, registry, child, wait)
-            event = _event_of(child)
+            event = _event_of(child, rows[count - 1])
             worth_a_row = event != BOUNDARY or dying != child.hazard[Event.DEATH] or _differs(rows[count - 1], child)
     return count
 

@@ -20,3 +20,8 @@ class Course(ContainerGet):
 
 class Shelf(simpy.Container):
     GetQueue = SortedQueue
+
+    def adjust(self, sachets: float) -> None:
+        """Add or take at once, ahead of the queue."""
+        self._level += sachets
+        self._trigger_get(None)

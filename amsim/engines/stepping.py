@@ -2,8 +2,9 @@
 
 from amsim.labels import Array, Event
 from amsim.model.ageing import set_boundary
-from amsim.model.child import Child, care_of
+from amsim.model.child import Child
 from amsim.model.coverage import next_switch, take_percentile
+from amsim.model.ladder.screening import take_place_in_line
 from amsim.model.life import pass_time, start_life, take_event, time_of_birth
 from amsim.model.machinery.jit import entry, rule
 from amsim.model.machinery.records import Records
@@ -47,8 +48,10 @@ def hand_on(model: Model, children: Records[Child]) -> None:
         child = children[index]
         period = period_of(model, child)
         take_lifelong_percentiles(constants, child)
-        if may_yet_enrol(child):
-            take_percentile(constants, child, care_of(child), child.access_percentile)
-            child.access_changes = next_switch(child, care_of(child))
+        if constants.ladder.in_use:
+            take_place_in_line(constants, child)
+        elif may_yet_enrol(child):
+            take_percentile(constants, child, child.care, child.access_percentile)
+            child.access_changes = next_switch(child, child.care)
         child.rates_change, child.cover_changes = period.rates_change, next_change_of_cover(constants, period, child)
         set_boundary(model, child)

@@ -1,18 +1,22 @@
-"""What changes with no chance in it: a child's age, the calendar, and coverage.
+"""What changes with no chance in it: a child's age, the calendar, coverage, and the day of a visit.
 
 Hazards are constant between these moments, which are called boundaries.
 """
 
 from amsim.labels import AGE_EDGES, EXIT_AGE, NEONATAL_END, SIX_MONTHS
 from amsim.model.child import Child
-from amsim.model.growth import update_feeding, update_stunting
+from amsim.model.ladder.screening import review_screening
+from amsim.model.ladder.steps import update_set_point
+from amsim.model.ladder.visits import visit
 from amsim.model.machinery.jit import rule
 from amsim.model.parameters import Model
+from amsim.model.percentiles import update_feeding, update_stunting
 from amsim.model.programmes import review_cover
 from amsim.model.registry.cell import Registry
 from amsim.model.registry.counting import record_cover, record_survivor
 from amsim.model.registry.episodes import record_fifth_birthday
 from amsim.model.situation import cell_of, constants_of, period_of, rates_of
+from amsim.model.size.body import grow, update_size
 from amsim.model.treatment import offer_treatment, review_access
 
 
@@ -31,7 +35,7 @@ def _next_change(model: Model, child: Child) -> float:
 @rule
 def set_boundary(model: Model, child: Child) -> None:
     """The end of a period is a boundary even if nothing changes, because time is counted by period."""
-    child.boundary = min(_next_change(model, child), period_of(model, child).end)
+    child.boundary = min(_next_change(model, child), period_of(model, child).end, child.course.next_visit)
 
 
 @rule
@@ -48,16 +52,21 @@ def cross_boundary(model: Model, registry: Registry, child: Child) -> bool:
         child.alive = False
         return False
     turn_calendar(model, child)
-    if child.now < _next_change(model, child):
+    changed = False
+    if child.now >= child.course.next_visit:
+        changed = visit(constants_of(model), period_of(model, child), cell_of(model, registry, child), child)
+    if child.now >= _next_change(model, child):
+        catch_up(model, registry, child)
+    elif not changed:
         set_boundary(model, child)
         return False
-    catch_up(model, registry, child)
     return child.alive
 
 
 @rule
 def catch_up(model: Model, registry: Registry, child: Child) -> None:
     """Make every change that is due, however many share this instant."""
+    age_group = child.age_group
     while child.alive and child.now >= child.born + _next_age_limit(model, child):
         _pass_age_limit(model, registry, child)
     if not child.alive:
@@ -65,11 +74,19 @@ def catch_up(model: Model, registry: Registry, child: Child) -> None:
     constants, period, cell = constants_of(model), period_of(model, child), cell_of(model, registry, child)
     child.rates_change = period.rates_change
     child.life_expectancy = model.life_lines[period.year, child.sex, child.age_limits_passed]
-    review_access(constants, period, cell, child)
+    if not constants.ladder.in_use:
+        review_access(constants, period, cell, child)
     if child.now >= child.cover_changes:
         review_cover(constants, period, cell, child)
     update_feeding(rates_of(model, child), child)
     update_stunting(constants, rates_of(model, child), period, child)
+    if constants.ladder.in_use:
+        older = child.age_group > age_group
+        if older and child.age_reached > NEONATAL_END:
+            grow(constants.ladder, child)
+        update_set_point(constants.ladder, rates_of(model, child), child)
+        update_size(constants.ladder, child)
+        review_screening(constants, period, cell, child, older)
 
 
 @rule
@@ -84,5 +101,5 @@ def _pass_age_limit(model: Model, registry: Registry, child: Child) -> None:
         child.age_group += 1
     if child.age_reached == NEONATAL_END:
         record_survivor(cell_of(model, registry, child), child)
-    if child.age_reached == SIX_MONTHS:
+    if child.age_reached == SIX_MONTHS and not constants_of(model).ladder.in_use:
         offer_treatment(constants_of(model), period_of(model, child), cell_of(model, registry, child), child)

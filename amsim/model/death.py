@@ -1,12 +1,13 @@
 """Dying."""
 
-from amsim.labels import CAUSE_COUNT, Event
-from amsim.model.child import Child
+from amsim.labels import CAUSE_COUNT, Event, Outcome
+from amsim.model.child import Child, is_enrolled
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import Trait, trait
 from amsim.model.parameters import Constants
 from amsim.model.registry.cell import Cell
 from amsim.model.registry.counting import record_death
+from amsim.model.registry.services import record_outcome
 
 
 @rule
@@ -19,3 +20,6 @@ def die(constants: Constants, cell: Cell, child: Child) -> None:
             left -= child.death_rate[cause]
     child.alive, child.died = False, True
     record_death(constants, cell, child)
+    if constants.ladder.in_use and is_enrolled(child):
+        child.course.outcome = Outcome.DIED
+        record_outcome(cell, child)

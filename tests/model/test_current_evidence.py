@@ -9,20 +9,23 @@ import amsim
 from amsim.calibration.world import world_of_draw
 from amsim.questions.preparation import prepared
 
-CURRENT = {"evidence": "current"}
+CURRENT = {"evidence": "current", "model": "chain"}
+either_model = pytest.mark.parametrize("model", [{"model": "chain"}, {"model": "growth"}], ids=["chain", "growth"])
 
 
-def test_the_baseline_meets_its_inputs(current):
+def test_the_baseline_meets_its_inputs(current, current_chain):
     validates(current)
-    assert current.validation.query("verdict == 'pass'").label.str.contains(r"\.(?:other|pem)\.").sum() == 4 * 8
+    validates(current_chain)
+    assert current_chain.validation.query("verdict == 'pass'").label.str.contains(r"\.(?:other|pem)\.").sum() == 4 * 8
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "survey", [{}, {"wasting_prevalence": 0.22, "sam_prevalence": 0.06, "under_five_mortality": 110}]
 )
-def test_a_million_children_meet_every_input(survey):
-    validates(run(CURRENT | {"survey": survey}, children=1_000_000))
+@either_model
+def test_a_million_children_meet_every_input(survey, model):
+    validates(run(CURRENT | model | {"survey": survey}, children=1_000_000))
 
 
 def test_vulnerability_divides_recovery_only_where_it_is_asked_to():
@@ -64,14 +67,17 @@ def test_wasting_can_raise_other_and_malnutrition_deaths_with_their_totals_kept(
 
 
 @pytest.mark.slow
-def test_each_added_programme_saves_lives_where_it_should():
+@either_model
+def test_each_added_programme_saves_lives_where_it_should(model):
     targets = {
         "vitamin_a": "diarrhea",
         "ors": "diarrhea",
         "measles_vaccine": "measles",
         "kangaroo_care": "birth_related",
     }
-    changes = [CURRENT | {"name": name, f"interventions.{name}.coverage": 1} for name in (*targets, "cash_after_cure")]
+    changes = [
+        CURRENT | model | {"name": name, f"interventions.{name}.coverage": 1} for name in (*targets, "cash_after_cure")
+    ]
     results = amsim.run([load(own, children=20_000) for own in changes], workers=1)
     deaths = results.burden.groupby(["scenario", "cause"]).expected_deaths.sum().unstack()
     assert (deaths.loc["baseline"] - deaths.loc[list(targets)]).idxmax(axis=1).to_dict() == targets
@@ -82,8 +88,9 @@ def test_each_added_programme_saves_lives_where_it_should():
 
 
 @pytest.mark.slow
-def test_under_a_quarter_of_draws_are_replaced():
-    compared, centre = prepared(load(CURRENT, "alt1.toml"))
+@either_model
+def test_under_a_quarter_of_draws_are_replaced(model):
+    compared, centre = prepared(load(CURRENT | model, "alt1.toml"))
     assert sum(world_of_draw(compared, draw, centre).attempt > 0 for draw in range(1, 61)) < 15
 
 

@@ -7,12 +7,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import COUNT_TABLES, SCENARIOS, lives, load, measure, rows_of, run, same_tables
+from helpers import CHAIN, COUNT_TABLES, GROWTH, SCENARIOS, lives, load, measure, rows_of, run, same_tables
 
 import amsim
 
 NO_EFFECT = {f"parameters.sqlns.{name}_rr": 1 for name in ("mam_onset", "severe_stunting", "moderate_stunting")}
-both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, {"evidence": "current"}], ids=["study", "current"])
+both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, CHAIN, GROWTH], ids=["study", "chain", "growth"])
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,11 @@ both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, {"evidence": "c
         {"interventions.sam_treatment.coverage": 0.488},
         {"interventions.sqlns.coverage": 0.9, **NO_EFFECT},
         {"interventions.mms.coverage": 0.5, "parameters.mms.grams": 0},
+        GROWTH
+        | {
+            "programmes.talk": {"priced_by": "child_year", "from_months": 7},
+            "interventions.talk": {"coverage": 0.9, "months": [3, 4]},
+        },
         {"evidence": "current", "interventions.ors.coverage": 0.295, "interventions.mam_treatment.coverage": 0.488},
     ],
 )

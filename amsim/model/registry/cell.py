@@ -13,6 +13,7 @@ from amsim.labels import (
     Array,
     Care,
     Level,
+    Outcome,
     Stunting,
     Treatment,
     Wasting,
@@ -50,12 +51,21 @@ class Cell(Record):
     cost: Floats = per(MOST_PROGRAMMES)
 
     # Treatment
+    spells: Floats = per(Care, 2)  # of MAM and of SAM, by whether they began with access
     gained_access: Floats = per(Care)  # after the spell began
     arrivals: Floats = per(Care)
     responses: Floats = per(Care)
     sachets: Floats = per(Care)
     deaths_waiting: Floats = per(Care)  # with access, before coming to the clinic
     deaths_queued: Floats = per(Care)
+
+    # The growth model's alone
+    arm_years: Floats = per(Wasting, 3, 2)  # then by the arm's state (not wasted, MAM, SAM), and by whether in care
+    underweight_years: float
+    care_years: Floats = per(Care)
+    exits: Floats = per(Care, Outcome)
+    exit_days: Floats = per(Care, Outcome)
+    exit_sachets: Floats = per(Care, Outcome)
 
     # Births
     births: Floats = per(2)  # to mothers who are not underweight, and who are

@@ -1,22 +1,26 @@
-"""Counting time, births, cases, deaths and services."""
+"""Counting time, births, cases, deaths and cover."""
 
-from amsim.labels import CAUSE_COUNT, INFECTION_COUNT, LOW_BIRTH_WEIGHT, Cause, Pricing, Treatment, Wasting
-from amsim.model.child import Child, care_of
+from amsim.labels import (
+    CAUSE_COUNT,
+    FIRST_PREVENTIVE,
+    INFECTION_COUNT,
+    LOW_BIRTH_WEIGHT,
+    SIX_MONTHS,
+    Array,
+    Cause,
+    Pricing,
+    Treatment,
+    Wasting,
+)
+from amsim.model.child import Child, is_enrolled
 from amsim.model.machinery.jit import rule
 from amsim.model.machinery.sets import ProgrammeSet, has, pop
-from amsim.model.parameters import Constants, Protocol
+from amsim.model.parameters import Constants
 from amsim.model.registry.cell import Cell
 
 PRETERM_WEEKS = 37.0
 EIGHTEEN_MONTHS = 1.5  # z-scores are kept apart for 12-17 and 18-23 months, as cohort studies report them
 DISABLING_CAUSES = Cause.PEM + 1
-
-
-@rule
-def record_admission(cell: Cell, care: int, protocol: Protocol) -> None:
-    cell.units[care] += 1
-    cell.cost[care] += protocol.unit_cost
-    cell.sachets[care] += protocol.sachets
 
 
 @rule
@@ -65,8 +69,8 @@ def record_case(constants: Constants, cell: Cell, child: Child, cause: int) -> N
 def record_death(constants: Constants, cell: Cell, child: Child) -> None:
     record_cover(constants, cell, child)
     cell.deaths[child.wasting, child.cause_of_death] += 1
-    cell.deaths_waiting[care_of(child)] += child.treatment == Treatment.WAITING
-    cell.deaths_queued[care_of(child)] += child.treatment == Treatment.QUEUED
+    cell.deaths_waiting[child.care] += child.treatment == Treatment.WAITING
+    cell.deaths_queued[child.care] += child.treatment == Treatment.QUEUED
 
 
 @rule
@@ -107,6 +111,22 @@ def record_time(constants: Constants, cell: Cell, child: Child, years: float, ye
     moments[1] += years * child.height_score
     moments[2] += years * child.height_score**2
     child.years_uncounted += years
+    if constants.ladder.in_use:
+        add_time_by_arm(cell.arm_years, child, years, 1.0)
+        cell.underweight_years += years if child.body.underweight else 0.0
+        cell.care_years[child.care] += years if is_enrolled(child) else 0.0
+
+
+@rule
+def add_time_by_arm(arm_years: Array, child: Child, years: float, weight: float) -> None:
+    """An arm grows with age, so it can pass a cut-off with no event."""
+    body, in_care = child.body, int(is_enrolled(child))
+    wasted = min(max(body.arm_wasted_until - child.now, 0.0), years)
+    arm_years[child.wasting, 0, in_care] += weight * (years - wasted)
+    if wasted > 0:
+        severe = min(max(body.arm_severe_until - child.now, 0.0), years)
+        arm_years[child.wasting, 1, in_care] += weight * (wasted - severe)
+        arm_years[child.wasting, 2, in_care] += weight * severe
 
 
 @rule
@@ -117,4 +137,7 @@ def record_cover(constants: Constants, cell: Cell, child: Child) -> None:
         by_time = by_year | constants.priced_by[Pricing.CHILD] | constants.priced_by[Pricing.COURSE]
         eligible, paid = child.eligible & by_time, child.paid_for & by_year
         record_programmes(constants, cell, eligible, child.covered, paid, child.years_uncounted)
+        if constants.ladder.in_use and child.age_reached >= SIX_MONTHS:  # where access is not by the spell
+            for care in range(FIRST_PREVENTIVE):
+                record_reach(cell, care, has(child.access, care), child.years_uncounted)
         child.years_uncounted = 0.0

@@ -3,9 +3,10 @@
 A share "within so long" counts only starts that the window and the fifth birthday leave that long to follow.
 """
 
-from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Treatment, Wasting
-from amsim.model.child import Child
+from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, SIX_MONTHS, Treatment, Wasting
+from amsim.model.child import Child, care_for
 from amsim.model.machinery.jit import rule
+from amsim.model.machinery.sets import has
 from amsim.model.parameters import Constants
 from amsim.model.registry.cell import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS, Cell
 
@@ -39,6 +40,21 @@ def record_move(constants: Constants, cell: Cell, child: Child, state: int) -> N
         if _followed(constants, child, child.cured_at, months / 12):
             cell.cures_followed[treated, index] += not starts
             cell.relapses[treated, index] += starts and child.now - child.cured_at <= months / 12
+
+
+@rule
+def record_spell(cell: Cell, child: Child, state: int) -> None:
+    """On the ladder, where access is the child's and not the spell's."""
+    if state >= Wasting.MAM and child.age_reached >= SIX_MONTHS:
+        child.had_access = has(child.access, care_for(state))
+        cell.spells[care_for(state), int(child.had_access)] += 1
+
+
+@rule
+def record_access_gained(cell: Cell, child: Child) -> None:
+    if child.wasting >= Wasting.MAM and not child.had_access and has(child.access, care_for(child.wasting)):
+        child.had_access = True
+        cell.gained_access[care_for(child.wasting)] += 1
 
 
 @rule
