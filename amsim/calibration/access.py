@@ -9,6 +9,7 @@ from amsim.calibration.baseline import Solution
 from amsim.calibration.timeline import rate_index, rate_years
 from amsim.errors import NoSolutionError
 from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.parameters import SHORTEST_WAIT_DAYS
 from amsim.inputs.packs.rescaling import as_drawn
 from amsim.inputs.packs.survey import COMBINED
@@ -44,7 +45,7 @@ def solved_coverage(
         if (short | (np.abs(gap) <= _TOLERANCE)).all():
             if short.any():
                 at = int(short.argmax())
-                raise NoSolutionError(_out_of_reach(setting, list(keys)[at], wanted[at], reached[at]))
+                raise NoSolutionError(out_of_reach(setting, list(keys)[at], wanted[at], reached[at]))
             return trial
         if last:
             moved = np.abs(step := np.log(coverage / last[0])) > 0.01
@@ -65,9 +66,10 @@ def _predicted(setting: Setting, values: Values, solution: Solution, name: str, 
     return float(solution.enrolled_years[first, ..., care].sum() / in_state.sum())
 
 
-def _out_of_reach(setting: Setting, name: str, wanted: float, most: float) -> Note:
+def out_of_reach(setting: Setting, name: str, wanted: float, most: float) -> Note:
     key = f"survey.{setting.survey.sets_coverage[name]}"
     if not key.endswith("admissions"):
-        return Note("too_many_enrolled", key, name=name, wanted=wanted, most=most)
-    remedy = "whole_catchment" if setting.survey.definition == COMBINED else ""
+        remedy = "give_admissions" if setting.model == GROWTH else ""
+        return Note("too_many_enrolled", key, remedy=remedy, name=name, wanted=wanted, most=most)
+    remedy = "whole_catchment" if setting.survey.definition == COMBINED or setting.model == GROWTH else ""
     return Note("too_many_admitted", key, remedy=remedy, wanted=wanted, most=most)

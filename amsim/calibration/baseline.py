@@ -65,8 +65,11 @@ def wasting_rates_of(rates: Array) -> Array:
 
 
 class Calibrator:
-    def __init__(self, setting: Setting, values: Values, method: str, kept: Array | None = None) -> None:
-        """`kept` stands in for the table `wasting_rates`, by year, sex and age group."""
+    def __init__(
+        self, setting: Setting, values: Values, method: str, kept: Array | None = None, groups: int = len(AGE_GROUPS)
+    ) -> None:
+        """`kept` stands in for the table `wasting_rates`, by year, sex and age group. The first `groups` are solved."""
+        self.groups = groups
         self.seasonal = bool(np.ptp(season_table(setting.baseline)))
         self.scenario = setting.baseline.running(monthly=self.seasonal)
         self.setting, self.values, self.method, self.years = setting, values, method, rate_years(self.scenario)
@@ -96,7 +99,7 @@ class Calibrator:
         if self.seasonal and not nearby:
             with suppress(NoSolutionError):
                 steady = evolve(self.setting, seasons=Seasons())
-                self.nearby = Calibrator(steady, self.values, self.method, self.kept).solve()
+                self.nearby = Calibrator(steady, self.values, self.method, self.kept, self.groups).solve()
         for sex in range(len(SEXES)):
             self._solve_sex(sex)
         return self.solution
@@ -128,7 +131,7 @@ class Calibrator:
             rates["mortality"][index, sex][:FIRST_POSTNEONATAL, DIRECT_CAUSES] *= each.risk_scale[:, None]
 
     def _follow(self, cohorts: Cohorts, sex: int, solving: range) -> None:
-        for year, group in np.ndindex(solving.stop, len(AGE_GROUPS)):
+        for year, group in np.ndindex(solving.stop, self.groups):
             rates = self.solution.rates[year, sex, group : group + 1]
             stage = Stage(cohorts, year, group, rates[0].feeding_cutoffs)
             if year not in solving:

@@ -120,7 +120,7 @@ class Stage:
         stratum, profiles["stunting"], feeding = np.indices(shape).reshape(3, -1)
         profiles["feeding"] = self.fed[feeding]
         profiles["onset_rr"], profiles["recovery_rr"], coverage_class = traits[stratum].T
-        profiles["birth_size_rr"], profiles["age_group"] = 1, group
+        profiles["birth_size_rr"], profiles["size_rr"], profiles["age_group"] = 1, 1, group
         profiles["effects"] = self.newborns.effects[coverage_class.astype(int), group]
         profiles["recovery_in_episode"] = profiles["effects"]["recovery"]
 

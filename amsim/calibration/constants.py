@@ -5,10 +5,12 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from amsim.calibration.ladder_constants import set_ladder, set_regimens
 from amsim.calibration.life_expectancy import with_bends
 from amsim.calibration.programmes import set_programmes
 from amsim.calibration.timeline import DAY, time_of
 from amsim.inputs.packs.draws import Values
+from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.released import MALARIOUS_SHARE
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import AGE_EDGES, DAYS_PER_YEAR, FIRST_PREVENTIVE, INFECTIONS, WASTING, Wasting
@@ -30,6 +32,7 @@ def constants_for(scenario: Scenario, values: Values, draw: int) -> Records[Cons
     constants.feedback[:, : Wasting.SAM] = [
         [parameters[f"{cause}.{state}_onset_rr"] for state in WASTING[1:]] for cause in INFECTIONS
     ]
+    constants.feedback[:, Wasting.SAM] = constants.feedback[:, Wasting.MAM]  # only the ladder goes lower
     constants.disability = disability_table(parameters)
 
     constants.low_weight_onset_rr = parameters["wasting.low_birth_weight_onset_rr"]
@@ -49,6 +52,12 @@ def constants_for(scenario: Scenario, values: Values, draw: int) -> Records[Cons
     if clinics:
         constants.clinics_start = time_of(run, clinics.start) if clinics.start else -CLINIC_WARM_UP_YEARS
     set_programmes(constants, scenario, parameters)
+    if scenario.model == GROWTH:
+        # Vulnerability is a low set point, and no multiplier.
+        constants.vulnerability_spread, constants.vulnerability_correlation = 0, parameters["whz.stunting_correlation"]
+        constants.ladder.in_use = True
+        set_ladder(constants, parameters)
+        set_regimens(constants, scenario, parameters)
 
     preventive = constants.programmes[FIRST_PREVENTIVE : len(scenario.pack.programme_names)]
     limits = {

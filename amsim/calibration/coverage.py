@@ -17,11 +17,11 @@ from amsim.labels import AGE_EDGES, FIRST_POSTNEONATAL, FIRST_TREATED, INFECTION
 from amsim.model.child import Child
 from amsim.model.eligibility import eligible_among
 from amsim.model.hazards import DIRECT_CAUSES
+from amsim.model.height import NARROWEST
 from amsim.model.machinery.records import Records, as_numbers, as_records, blank
 from amsim.model.machinery.sets import ProgrammeSet, members_of, set_of
 from amsim.model.parameters import Constants, Effects, Rates
 from amsim.model.programmes import clear_effects, take_up
-from amsim.model.registry.height import NARROWEST
 from amsim.notes import Note
 
 # An array's type names its axes. The last of the others is the numbers of one `Effects`. A stretch lies between two

@@ -9,6 +9,7 @@ from amsim.calibration.baseline import wasting_rates_of
 from amsim.calibration.methods import ONSET, RECOVERY
 from amsim.calibration.world import World
 from amsim.inputs import plausible
+from amsim.inputs.packs.evidence import CHAIN
 from amsim.inputs.scenarios.scenario import Intervention, Scenario
 from amsim.labels import (
     AGE_GROUPS,
@@ -23,7 +24,8 @@ from amsim.notes import Note
 
 def doubts_about(compared: Sequence[Scenario], world: World) -> Iterator[Note]:
     first = compared[0]
-    yield from _implausible_rates(first, world)
+    if first.model == CHAIN:
+        yield from _implausible_rates(first, world)
     for name, figure in first.survey.sets_coverage.items():
         today, key = world.solved[f"{name}.coverage"], f"survey.{figure}"
         if plausible.plausible_range(f"parameters.{name}.coverage").doubt(today):

@@ -4,7 +4,7 @@ import numpy as np
 
 from amsim.calibration.exponential import advance
 from amsim.labels import CAUSE_COUNT, HAZARD_COUNT, INFECTION_COUNT, STATE_OF_LEVEL, Array, Event
-from amsim.model.child import Child
+from amsim.model.child import Child, care_for
 from amsim.model.hazards import update_for_illness, update_hazards
 from amsim.model.machinery.jit import allocating_entry, entry, rule
 from amsim.model.machinery.lanes import LANES, rows
@@ -38,6 +38,7 @@ def tabulate(
                     child.ill[cause] = illness >> cause & 1
                 if illness == 0:  # the first state of its level and treatment
                     child.wasting, child.level, child.treatment = STATE_OF_LEVEL[level], level, treatment
+                    child.care = care_for(child.wasting)
                     update_hazards(constants[0], rates[0], periods[setting], child)
                 else:
                     update_for_illness(rates[0], child)

@@ -14,6 +14,7 @@ from amsim.inputs.packs.draws import Values
 from amsim.labels import FIRST_POSTNEONATAL, INFECTION_COUNT, LOW_BIRTH_WEIGHT, SEXES, Array, Wasting
 from amsim.model.birth import birth_size_rr, onset_rr, recovery_rr
 from amsim.model.hazards import DIRECT_CAUSES
+from amsim.model.height import NARROWEST
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records, as_records
 from amsim.model.parameters import Births, Constants, Effects, SizeClass
@@ -79,9 +80,8 @@ def describe_births(
         alive = alive * np.exp(-scales[group] * hazard)
 
     survivors = alive.sum(axis=(0, 2)) / alive.sum()
-    low_share = survivors[grams <= LOW_BIRTH_WEIGHT].sum()
-    states = _birth_states(values.at("wasting_prevalence", year)[sex, FIRST_POSTNEONATAL], low_share, values, sex)
-    births.wasting_cutoffs = states[:, :0:-1].cumsum(axis=1)
+    births.low_weight_survivors = survivors[grams <= LOW_BIRTH_WEIGHT].sum()
+    states = set_birth_states(births, values, year, sex)
     return _strata(births, constants, grams, survivors, states, scales, coverage.classes(lambda own: own["onset"]))
 
 
@@ -153,14 +153,18 @@ def _risk_scale(alive: Array, risk: Array, hazard: Array) -> float:
     return float(np.exp(brentq(gap, -np.log(risk.max()) - 1, -np.log(risk[risk > 0].min()) + 5, xtol=1e-9)))
 
 
-def _birth_states(prevalence: Array, low_share: float, values: Values, sex: int) -> Array:
-    """Chances of each wasting state, for a heavier baby and for one of low weight."""
+def set_birth_states(births: Births, values: Values, year: int, sex: int) -> Array:
+    """Return the chances of each wasting state, for a heavier baby and for one of low weight."""
+    prevalence, low_share = values.at("wasting_prevalence", year)[sex, FIRST_POSTNEONATAL], births.low_weight_survivors
     ratio = values.parameters["wasting.low_birth_weight_rr"]
     wasted = np.outer([1, ratio], prevalence[Wasting.MAM :]) / max(ratio * low_share + 1 - low_share, 1e-12)
     left = 1 - wasted.sum(axis=1, keepdims=True)
     if left.min() < 0:
         raise NoSolutionError(Note("too_wasted_at_birth", sex=SEXES[sex], ratio=ratio))
-    return np.hstack([left * prevalence[: Wasting.MAM] / prevalence[: Wasting.MAM].sum(), wasted])
+    states = np.hstack([left * prevalence[: Wasting.MAM] / prevalence[: Wasting.MAM].sum(), wasted])
+    births.wasting_cutoffs = states[:, :0:-1].cumsum(axis=1)
+    births.wasting_quantiles = ndtri(births.wasting_cutoffs.clip(NARROWEST, 1 - NARROWEST))
+    return states
 
 
 def _strata(

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from attrs import evolve, frozen
 
 from amsim.calibration.access import solved_coverage
 from amsim.calibration.baseline import Calibrator, Solution, wasting_rates_of
 from amsim.calibration.constants import constants_for
+from amsim.calibration.ladder.place import calibrate_ladder
+from amsim.calibration.ladder.solving import Fit
 from amsim.calibration.life_expectancy import life_lines
 from amsim.calibration.methods import KEEPING_RECOVERY, SPLIT
 from amsim.calibration.recovery import (
@@ -21,11 +24,12 @@ from amsim.calibration.timeline import DAY, periods, rate_index, rate_years, tim
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.causes_of_death import following_wasting
 from amsim.inputs.packs.draws import Values, central, columns_for, sample
+from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.pack import SURVEY, Pack
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.scenarios.scenario import Calibration, Scenario
-from amsim.inputs.scenarios.setting import Setting, setting_of
+from amsim.inputs.scenarios.setting import Setting, remembered, setting_of
 from amsim.labels import EXIT_AGE
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model, Rates
@@ -45,6 +49,7 @@ class World:
     of_split: Solution | None  # this place's under that one's treatment, if its wasting differs
     rates: Records[Rates]  # with today's coverage taken out
     solved: dict[str, float]  # today's coverages that the survey sets, at the central values
+    fit: Fit | None = None  # the growth model's
     # The rest are of a run.
     lives: int = 0  # how many children to number
     national_scale: float = 0
@@ -102,21 +107,40 @@ def world_of_draw(scenarios: Sequence[Scenario], draw: int, centre: World | None
 
 
 def _solves_keeping_recovery(setting: Setting) -> bool:
-    if setting.calibration.method in ("incidence", "duration"):
+    if setting.model != GROWTH and setting.calibration.method in ("incidence", "duration"):
         with suppress(NoSolutionError):
             return bool(calibrate(evolve(setting, calibration=Calibration(KEEPING_RECOVERY)), central(setting.pack)))
     return False
 
 
+def _surveyed(setting: Setting, values: Values) -> Values:
+    in_the_pack, values = (
+        with_the_packs_wasting(values),
+        fitted_to(setting.survey, values, setting.dates[0].year, setting.model),
+    )
+    if in_the_pack.tables["wasting_prevalence"] is values.tables["wasting_prevalence"]:
+        return values
+    return following_wasting(values, in_the_pack, rate_years(setting.baseline))
+
+
+def _with_growth(setting: Setting, values: Values, draw: int, centre: World | None) -> World:
+    values = _surveyed(setting, values)
+    values, solution, fit = calibrate_ladder(setting, values, draw, centre.fit if centre else None)
+    solved = {f"{name}.coverage": values.parameters[f"{name}.coverage"] for name in setting.survey.sets_coverage}
+    return World(
+        draw, 0, values, GROWTH, solution, None, None, solution.rates, centre.solved if centre else solved, fit
+    )
+
+
 def calibrate(setting: Setting, values: Values, draw: int = 0, centre: World | None = None) -> World:
+    if setting.model == GROWTH:
+        solve = partial(_with_growth, setting, values, draw, centre)
+        return solve() if centre else remembered(solve, setting, drawn=(values.tables, values.parameters))
     method, kept, of_recovery, of_split = setting.calibration.method, None, None, None
-    in_the_pack = with_the_packs_wasting(values)
     if keeps_recovery(setting):
         of_recovery, kept = kept_recovery(setting, values, centre.of_recovery if centre else None)
         method = KEEPING_RECOVERY
-    values = fitted_to(setting.survey, values, setting.dates[0].year)
-    if in_the_pack.tables["wasting_prevalence"] is not values.tables["wasting_prevalence"]:
-        values = following_wasting(values, in_the_pack, rate_years(setting.baseline))
+    values = _surveyed(setting, values)
     if kept is not None and splits(setting):
         of_split = split_for_the_place(setting, values, kept, centre.of_split if centre else None)
         kept = wasting_rates_of(of_split.rates)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import NO_TREATMENT, YEAR, agrees, load, measure, replaced, run, table, validates
+from helpers import CHAIN, NO_TREATMENT, YEAR, agrees, load, measure, replaced, run, table, validates
 from scipy.linalg import expm
 
 import amsim
@@ -179,7 +179,7 @@ def test_rates_from_prevalence_both_ways():
         markov.rates_from_episodes(prevalence, mam_days=400, sam_days=20, mild_recovery=2)
 
 
-@pytest.mark.parametrize("changes", [{}, {"evidence": "current"}, {"survey.wasting_prevalence": 0.2}])
+@pytest.mark.parametrize("changes", [{}, CHAIN, {"survey.wasting_prevalence": 0.2}])
 def test_a_draw_started_from_the_central_solution_is_the_draw_solved_afresh(changes):
     compared, centre = prepared(load(changes))
     values = sample(compared[0].pack, random_quantiles(1, 2, 0), {})
@@ -207,7 +207,7 @@ def test_following_a_cohort_for_each_quarter_changes_no_rate_by_much(monkeypatch
 @pytest.mark.slow
 @pytest.mark.parametrize("evidence", ["study_2022", "current"])
 def test_ten_million_children_meet_every_prevalence_within_one_percent(evidence):
-    cells = run({"evidence": evidence}, children=10_000_000).validation.dropna(subset="allowed")
+    cells = run({"evidence": evidence, "model": "chain"}, children=10_000_000).validation.dropna(subset="allowed")
     cells = cells.query("check in ('wasting_prevalence', 'stunting_prevalence')")
     beyond = np.maximum((cells.observed - cells.expected).abs() - 0.01 * cells.expected, 0)
     assert len(cells) == 80

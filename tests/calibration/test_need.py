@@ -43,7 +43,7 @@ def edited_pack():
     "place", [lambda: HIGH, own_table, edited_pack, lambda: {"country": "Ethiopia", "region": "Somali"}]
 )
 def test_each_gaps_change_is_split_as_in_the_cohorts(place, evidence):
-    here, there = (rates(changes | {"evidence": evidence}) for changes in (place(), {}))
+    here, there = (rates(changes | {"evidence": evidence, "model": "chain"}) for changes in (place(), {}))
     change = np.log(here / there)
     assert change[..., :3] == pytest.approx(SHARES * (change[..., :3] - change[..., 3:]), abs=2e-3)
     assert np.abs(change).max() > 0.3
@@ -81,9 +81,11 @@ def test_admissions_that_only_faster_onset_could_give_are_refused_with_the_way_t
 
 
 @pytest.mark.slow
-def test_a_life_costs_about_as_much_to_save_where_wasting_is_high():
+@pytest.mark.parametrize("model", ["chain", "growth"])
+def test_a_life_costs_about_as_much_to_save_where_wasting_is_high(model):
     def cost(country, region="", **survey):
-        results = run({"country": country, "region": region, "survey": survey}, "alt1.toml", children=30_000)
+        keys = {"country": country, "region": region, "survey": survey, "model": model}
+        results = run(keys, "alt1.toml", children=30_000)
         return measure(results, "cost_per_daly_averted", "alt1").value
 
     def district(wasting):
