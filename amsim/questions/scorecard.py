@@ -15,12 +15,13 @@ from amsim.questions.preparation import for_studies
 from amsim.report.content import Answer, Section
 from amsim.report.forest_plot import forest, title_of
 from amsim.report.numbers import MISSING, with_error
+from amsim.report.terms import MODEL_WORDS
 from amsim.study.schedule import ExecutionOptions
 
 _HEADINGS = {CHECK: "Checks", FIT: "Fitted", CONTEXT: "Other models"}
 _MEANINGS = {
     CHECK: "Nothing in amsim is tuned to these.",
-    FIT: "The current evidence is fitted to these, so meeting them shows nothing, and they are not counted.",
+    FIT: "The growth model or the chain is fitted to these, so meeting them shows nothing, and they are not counted.",
     CONTEXT: "These are other analyses' assumptions and answers, and are not counted. A discount rate is that of "
     "amsim's figure.",
 }
@@ -34,23 +35,33 @@ def results_of(studies: Iterable[Study], scenario: Scenario, execution: Executio
     rows = []
     for study in studies:
         value, error = repeats[study.name].estimated()
-        judged = np.isfinite([study.lower, value]).all() and study.place in ("", scenario.place)
-        inside = bool(study.lower <= value <= study.upper) if judged else None
+        comparable = np.isfinite(value) and study.place in ("", scenario.place)
+        inside = bool(study.lower <= value <= study.upper) if comparable and np.isfinite(study.lower) else None
+        fold = _fold_error(value, study.published) if comparable else np.nan
+        published = (study.published, study.lower, study.upper)
         rows.append(
-            (study.name, study.role, study.published, study.lower, study.upper, value, error, inside, study.source)
+            (study.name, study.role_under(scenario.model), *published, value, error, inside, study.source, fold)
         )
-    columns = ["name", "role", "published", "lower", "upper", "amsim", "mc_error", "inside", "source"]
+    columns = ["name", "role", "published", "lower", "upper", "amsim", "mc_error", "inside", "source", "fold_error"]
     return pd.DataFrame(rows, columns=columns).astype({"inside": "boolean"})
+
+
+def _fold_error(value: float, published: float) -> float:
+    """The larger over the smaller. It is infinite if amsim's figure is 0, or has the other sign."""
+    times = value / published
+    return np.inf if times <= 0 else max(times, 1 / times)
 
 
 def scorecard(scenario: Scenario, execution: ExecutionOptions) -> Answer:
     table = results_of(published_studies().values(), scenario, execution)
     checks = table[table.role == CHECK].dropna(subset="inside")
     near = (np.minimum(abs(checks.amsim - checks.lower), abs(checks.amsim - checks.upper)) < 2 * checks.mc_error).sum()
+    evidence = "the current evidence" if scenario.evidence == CURRENT else "the 2022 evidence"
     said = (
-        f"{scenario.place}, under {'the current evidence' if scenario.evidence == CURRENT else 'the 2022 evidence'}. "
+        f"{scenario.place}, by {MODEL_WORDS[scenario.model]} under {evidence}. "
         f"Of {len(checks)} published results that were not used to build it, amsim is inside the interval for "
-        f"{checks.inside.sum()} and outside for {(~checks.inside).sum()}."
+        f"{checks.inside.sum()} and outside for {(~checks.inside).sum()}. "
+        f"Its median error is {table.fold_error[table.role == CHECK].median():.2f}-fold."
     )
     if near:
         said += f" For {near}, the answer is within two simulation errors of a bound."
@@ -68,6 +79,7 @@ def _in_words(table: pd.DataFrame, judged: bool) -> pd.DataFrame:
         bounds = f"({row.lower:,g} to {row.upper:,g})" if np.isfinite(row.lower) else ""
         published = f"{f'{row.published:,g}' if np.isfinite(row.published) else ''} {bounds}".strip()
         verdict = MISSING if pd.isna(row.inside) else "inside" if row.inside else "MISS"
-        rows.append([title_of(study), study.unit, published, with_error(row.amsim, row.mc_error), verdict])
-    shown = pd.DataFrame(rows, columns=["Study", "Unit", "Published", "amsim", "Verdict"])
-    return shown if judged else shown.drop(columns="Verdict")
+        fold = f"{row.fold_error:.2f}" if np.isfinite(row.fold_error) else MISSING
+        rows.append([title_of(study), study.unit, published, with_error(row.amsim, row.mc_error), fold, verdict])
+    shown = pd.DataFrame(rows, columns=["Study", "Unit", "Published", "amsim", "Fold error", "Verdict"])
+    return shown if judged else shown.drop(columns=["Fold error", "Verdict"])

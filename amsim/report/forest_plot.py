@@ -19,12 +19,13 @@ _MARKS: dict[str, dict[str, Any]] = {
     "miss": {"marker": "X", "color": COLOURS[6]},
     "not counted": {"marker": "D", "color": COLOURS[0], "markerfacecolor": "white"},
 }
+_LEFTMOST = 0.1  # where a band that starts at 0 is cut
 _BAND: dict[str, Any] = {"color": "#c8c8c8", "linewidth": 7, "solid_capstyle": "butt"}
 
 
 def title_of(study: Study) -> str:
     """amsim's cost per DALY is discounted here, whatever the scenario says."""
-    return f"{study.title}, {discounting(USUAL_DISCOUNT_RATE)}" if study.design == "cost_per_daly" else study.title
+    return f"{study.title}, {discounting(USUAL_DISCOUNT_RATE)}" if study.figure == "cost_per_daly" else study.title
 
 
 @styled
@@ -38,12 +39,12 @@ def forest(table: pd.DataFrame) -> Figure:
         headings.append(len(labels))
         labels.append(heading)
         for row in table[table.role == role].itertuples():
-            centre = row.published if np.isfinite(row.published) else np.sqrt(row.lower * row.upper)
+            centre = row.published if np.isfinite(row.published) else np.sqrt(row.lower * row.upper) or row.upper
             kind = "not counted" if role != CHECK or pd.isna(row.inside) else "inside" if row.inside else "miss"
             height = [len(labels)] * 2
-            axes.plot(np.array([row.lower, row.upper]) / centre, height, **_BAND)
-            if row.amsim > 0:
-                error = 1.96 * np.nan_to_num(row.mc_error) / row.amsim
+            axes.plot(np.maximum(np.array([row.lower, row.upper]) / centre, _LEFTMOST), height, **_BAND)
+            if row.amsim / centre > 0:
+                error = 1.96 * np.nan_to_num(row.mc_error) / abs(row.amsim)
                 axes.plot(
                     row.amsim / centre * np.exp([-error, error]), height, color=_MARKS[kind]["color"], linewidth=1
                 )

@@ -10,7 +10,7 @@ from attrs import evolve
 from amsim.analysis.studies.designs import design_of, extra_cost_and_dalys
 from amsim.analysis.studies.repeating import Repeat, repeat
 from amsim.calibration.world import World
-from amsim.inputs.formats.studies import published_studies
+from amsim.inputs.formats.studies import Arm, published_studies
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
 
@@ -29,7 +29,7 @@ def _break_even(threshold: float, untreated: Array, treated: Array, none: Array)
 def break_even_table(baseline: Scenario, world: World, thresholds: Sequence[float]) -> pd.DataFrame:
     """At the central values, for access to SAM treatment for all against none, with DALYs discounted at 3%."""
     studies = published_studies()
-    for_all = evolve(studies[TREATMENT], arms=[{"sam_treatment": 1}, {"sam_treatment": 0}])
+    for_all = evolve(studies[TREATMENT], arms=tuple(Arm((("sam_treatment", it),)) for it in (1, 0)))
     designs = {UNTREATED: design_of(studies[UNTREATED]), TREATMENT: design_of(for_all)}
     found = repeat(designs, baseline, evolve(world, lives=min(world.lives, _MOST_LIVES)))
     together = Repeat(designs[TREATMENT], [*found[UNTREATED].sums, *found[TREATMENT].sums])

@@ -1,14 +1,19 @@
-"""An event log as a cohort study sees it: visits, spells, and what happens next."""
+"""An event log as a study sees it: visits, what is measured at them, and what happens next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from amsim.engines.event_log import BIRTH, DEATH, Log
-from amsim.labels import EXIT_AGE, STUNTING, WASTING, Array
+from amsim.engines.event_log import ADMISSION, BIRTH, CURE, DEATH, DEFAULT, EXIT, NON_RESPONSE, Log
+from amsim.engines.sizes import sizes_of
+from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Array, Outcome, Treatment, Wasting
+from amsim.model.machinery.records import Records
+from amsim.model.parameters import Constants
 
 _SPAN = 8.0  # longer than a life, so that child x _SPAN + age sorts the rows
+USUAL_LONGEST_STAY = 112 / DAYS_PER_YEAR  # the chain discharges no non-responder, so a study ends their stay
+UNFINISHED = -1
 
 
 class Moments(NamedTuple):
@@ -23,58 +28,63 @@ class Moments(NamedTuple):
     def where(self, chosen: Array) -> "Moments":
         return Moments(self.child[chosen], self.age[chosen])
 
+    def each_later(self, years: Array) -> "Moments":
+        """With a second axis, for these delays."""
+        return Moments(*np.broadcast_arrays(self.child[:, None], self.age[:, None] + years))
+
+
+class Courses(NamedTuple):
+    start: Moments
+    years: Array
+    outcome: Array  # an Outcome, or UNFINISHED
+
 
 class Cohort:
-    def __init__(self, log: Log, end: float) -> None:
-        """`end` is when the run stops following everyone."""
-        self.log, self.end = log, end
-        self.age, self.wasting, self.stunting = (log[name].copy() for name in ("age", "wasting", "stunting"))
-        births = log["event"] == BIRTH
+    def __init__(self, log: Log, constants: Records[Constants]) -> None:
+        self.log, self.constants, self.end = log, constants, constants[0].end
+        self.age, self.wasting, self.event = (log[name].copy() for name in ("age", "wasting", "event"))
+        births = self.event == BIRTH
         self.child, self.born = births.cumsum() - 1, log["time"][births]
         self.last_age = self.age[np.roll(births, -1)]
         self._order, self._cumulative = self.child * _SPAN + self.age, log["cumulative_death_hazard"].copy()
 
     def before(self, column: Array) -> Array:
         """Each row's previous value; a birth has its own."""
-        return np.where(self.log["event"] == BIRTH, column, np.roll(column, 1))
-
-    def rows_in(self, categories: Mapping[str, Sequence[str]]) -> Array:
-        """As in {"wasting": ["mam", "sam"]}."""
-        chosen = np.ones(len(self.log), bool)
-        for risk, names in categories.items():
-            chosen &= np.isin({"wasting": WASTING, "stunting": STUNTING}[risk], names)[getattr(self, risk)]
-        return chosen
-
-    def spells(self, first_age: float, last_age: float) -> tuple[Array, Array]:
-        """For each row: the years, and the expected deaths, that follow it between these ages."""
-        years = np.maximum(np.diff(self.age, append=0), 0)
-        within = np.maximum(np.diff(self.age.clip(first_age, last_age), append=0), 0)
-        return within, np.diff(self._cumulative, append=0) * within / np.maximum(years, 1e-300)
+        return np.where(self.event == BIRTH, column, np.roll(column, 1))
 
     def events(self, chosen: Array) -> Moments:
         return Moments(self.child[chosen], self.age[chosen])
 
-    def visits(self, months: Sequence[float]) -> Moments:
-        """Everyone alive at each whole month of age, from the first to the last."""
-        ages = np.arange(months[0], months[1] + 1) / 12
+    def visits(self, months: Sequence[float] | Array) -> Moments:
+        """Everyone alive at each of these ages, from the run's first day."""
+        ages = np.asarray(months) / 12
         moments = Moments(np.repeat(np.arange(len(self.born)), len(ages)), np.tile(ages, len(self.born)))
-        return moments.where(moments.age < self.last_age[moments.child])
+        return moments.where(
+            (moments.age < self.last_age[moments.child]) & (self.born[moments.child] + moments.age > 0)
+        )
 
     def at_time(self, time: float) -> Moments:
         """Everyone alive then."""
         ages = time - self.born
         return Moments(np.arange(len(ages)), ages).where((ages >= 0) & (ages < self.last_age))
 
-    def followed(self, moments: Moments, years: float) -> Moments:
-        """Those whom neither the fifth birthday nor the run's end cuts short. Deaths stay in."""
+    def is_followed(self, moments: Moments, years: float) -> Array:
+        """Whether neither the fifth birthday nor the run's end cuts it short. Deaths stay in."""
         ages = moments.age + years
-        return moments.where((ages < EXIT_AGE) & (self.born[moments.child] + ages < self.end))
+        return (ages < EXIT_AGE) & (self.born[moments.child] + ages < self.end)
+
+    def followed(self, moments: Moments, years: float) -> Moments:
+        return moments.where(self.is_followed(moments, years))
 
     def row_at(self, moments: Moments) -> Array:
         return np.searchsorted(self._order, moments.child * _SPAN + moments.age, side="right") - 1
 
-    def alive_at(self, moments: Moments) -> Array:
-        return self.log["event"][self.row_at(moments)] != DEATH
+    def measured(self, moments: Moments, weighs: bool = False, errors: bool = True) -> Array:
+        """With a last axis of measures, which are NaN for a child who has died."""
+        rows = self.row_at(moments)
+        found = sizes_of(self.constants, self.log, rows, moments.age, errors, weighs)
+        found[self.event[rows] == DEATH] = np.nan
+        return found
 
     def years_lived(self, moments: Moments, years: float | Array) -> Array:
         return np.minimum(self.last_age[moments.child] - moments.age, years)
@@ -85,9 +95,22 @@ class Cohort:
         start, end = (np.interp(each.child * _SPAN + each.age, self._order, self._cumulative) for each in ends)
         return end - start
 
-    def years_until(self, moments: Moments, chosen: Array) -> Array:
-        """Until each child's next row among the chosen; infinite if it has none."""
-        rows = np.flatnonzero(chosen)
-        following = np.searchsorted(rows, self.row_at(moments), side="right")
-        child, age = np.append(self.child[rows], -1)[following], np.append(self.age[rows], 0)[following]
-        return np.where(child == moments.child, age - moments.age, np.inf)
+    def courses(self, care: int) -> Courses:
+        """Of one treatment, from admission to exit. The chain's end when a child leaves wasting, or falls into SAM."""
+        outcomes, its = np.full(len(self.log), UNFINISHED), self.log["care"] == care
+        if self.constants[0].ladder.in_use:
+            starts, longest = np.flatnonzero(its & (self.event == ADMISSION)), np.inf
+            ends = {CURE: Outcome.CURED, DEFAULT: Outcome.DEFAULTED, NON_RESPONSE: Outcome.NON_RESPONSE}
+            for event, outcome in (ends | {ADMISSION: Outcome.TRANSFERRED}).items():
+                outcomes[self.event == event] = outcome
+        else:
+            in_care = its & np.isin(self.log["treatment"], (Treatment.RESPONDING, Treatment.NOT_RESPONDING))
+            starts, longest = np.flatnonzero(in_care & ~self.before(in_care)), USUAL_LONGEST_STAY
+            outcomes[self.wasting < Wasting.MAM] = Outcome.CURED
+            outcomes[self.wasting > Wasting.MAM + care] = Outcome.TRANSFERRED
+        outcomes[self.event == EXIT], outcomes[self.event == DEATH] = UNFINISHED, Outcome.DIED
+        last_rows = np.flatnonzero((outcomes != UNFINISHED) | (self.event == EXIT))
+        exits = last_rows[np.searchsorted(last_rows, starts, side="right")]
+        years = self.age[exits] - self.age[starts]
+        ended = np.where(years > longest, Outcome.NON_RESPONSE, outcomes[exits])
+        return Courses(self.events(starts), np.minimum(years, longest), ended)
