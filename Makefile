@@ -40,6 +40,7 @@ bench: .venv-peers/installed .venv/installed-for-tests
 	$(PEERS) benchmarks/speed.py
 	$(PEERS) benchmarks/against_release.py
 	$(PEERS) benchmarks/districts.py
+	$(VENV) benchmarks/models.py
 	$(VENV) benchmarks/page.py
 
 cross-check: .venv-peers/installed

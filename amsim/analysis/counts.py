@@ -62,8 +62,10 @@ def _times(cells: Array) -> Rows:
     for level, care in np.ndindex(len(LEVELS), len(TREATMENTS)):
         state, _, substate = LEVELS[level].partition("_")
         years, treatable = cells["years"][..., level, care], level >= Level.MAM_BETTER
-        if care == Treatment.UNTREATED or (treatable and (care != Treatment.QUEUED or cells["clinic_years"].any())):
-            yield ("wasting", state, substate, TREATMENTS[care] if treatable else ""), years
+        # On the ladder a child can be in care at any level: it is admitted by its arm, and kept until it is well.
+        possible = (treatable or cells["arm_years"].any()) and (care != Treatment.QUEUED or cells["clinic_years"].any())
+        if care == Treatment.UNTREATED or possible:
+            yield ("wasting", state, substate, TREATMENTS[care] if treatable or care else ""), years
     exposed = cells["exposed_years"]
     for index, category in enumerate(STUNTING):
         yield ("stunting", category, "", ""), exposed[..., index, :].sum(axis=(-1, -2))

@@ -52,7 +52,7 @@ class Expected(NamedTuple):
 
 def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expected]:
     values, index = world.values, rate_index(rate_years(scenario), year)
-    yield from _wasting(world, year, index)
+    yield from _rungs(values, year) if world.fit else _wasting(world, year, index)
     for at, name in enumerate(STUNTING):
         yield Expected("stunting_prevalence", name, INPUT, values.at("stunting_prevalence", year)[..., at], _OLDER)
     for rank, share in enumerate(np.moveaxis(feeding_shares(values, year), -1, 0)):
@@ -65,10 +65,20 @@ def expectations(scenario: Scenario, world: World, year: int) -> Iterator[Expect
         yield Expected("mortality", cause, INPUT, mortality[..., at])
     for name in ("all", "all_counted"):
         yield Expected("mortality", name, INPUT, mortality.sum(axis=-1))
-    yield from _relative_risks(scenario, values, year)
+    # On the ladder, size raises deaths by its own curves, which the scorecard tests.
+    by_size = ("wasting.", "stunting.") if world.fit else ()
+    risks = _relative_risks(scenario, values, year)
+    yield from (it for it in risks if not (it.label.startswith(by_size) and it.label.endswith(".mortality")))
     yield from _births(world, year)
     for name in ("mean_height_for_age", "mean_weight_for_height", "wasting_stunting_correlation"):
         yield Expected("growth", name, INFORMATION, np.nan, _OLDER)
+
+
+def _rungs(values: Values, year: int) -> Iterator[Expected]:
+    """The ladder aims at MAM and SAM. Mild wasting follows from how widely children differ."""
+    for at, name in enumerate(WASTING):
+        held_to = INPUT if at >= Wasting.MAM else INFORMATION
+        yield Expected("wasting_prevalence", name, held_to, values.at("wasting_prevalence", year)[..., at], _OLDER)
 
 
 def _wasting(world: World, year: int, index: int) -> Iterator[Expected]:

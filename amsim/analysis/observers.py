@@ -12,9 +12,10 @@ from amsim.labels import (
     DAYS_PER_YEAR,
     FIRST_POSTNEONATAL,
     FIRST_PREVENTIVE,
+    OUTCOMES,
     SEXES,
+    TREATED,
     Array,
-    Level,
     Stunting,
     Treatment,
     Wasting,
@@ -59,6 +60,8 @@ def observer_tables(
         name: np.stack([pair[at] for pair in episodes.values()], axis=-1) for at, name in enumerate(("value", "out_of"))
     }
     tables["episodes"] = long_table({"scenario": names, "measure": list(episodes)}, stacked)
+    if cells["arm_years"].any():
+        tables["outcomes"] = long_table(axes | {"programme": TREATED, "outcome": OUTCOMES}, _outcomes(yearly))
     if cells["clinic_years"].any():
         tables["clinics"] = long_table(axes, _clinics(yearly))
     return tables
@@ -96,12 +99,23 @@ def growth_figures(moments: Array) -> dict[str, Array]:
 
 def _treatment(cells: Array) -> dict[str, Array]:
     return {
-        "episodes": cells["eligible"][..., :FIRST_PREVENTIVE],
-        "with_access": cells["reached"][..., :FIRST_PREVENTIVE] + cells["gained_access"],
+        "episodes": cells["spells"].sum(axis=-1),
+        "with_access": cells["spells"][..., 1] + cells["gained_access"],
         "enrolled": cells["units"][..., :FIRST_PREVENTIVE],
         "responded": cells["responses"],
         "deaths_waiting": cells["deaths_waiting"] + cells["deaths_queued"],
         "gained_access": cells["gained_access"],
+    }
+
+
+def _outcomes(cells: Array) -> dict[str, Array]:
+    """Of the courses that ended in the year."""
+    exits = cells["exits"]
+    return {
+        "share": ratio(exits, exits.sum(axis=-1, keepdims=True)),
+        "mean_days": ratio(cells["exit_days"], exits),
+        "mean_sachets": ratio(cells["exit_sachets"], exits),
+        "exits": exits,
     }
 
 
@@ -133,12 +147,15 @@ def _episodes(by_age: Array) -> dict[str, tuple[Array, Array]]:
 
 def _clinics(cells: Array) -> dict[str, Array]:
     """For the average clinic, except for the deaths and the episodes, which are of all the simulated children."""
-    enrolled, episodes = (cells[name][..., :FIRST_PREVENTIVE] for name in ("units", "eligible"))
+    enrolled, episodes = cells["units"][..., :FIRST_PREVENTIVE], cells["spells"].sum(axis=-1)
+    if cells["arm_years"].any():  # on the ladder, need is what would come to the clinic if every child had access
+        access = ratio(cells["reached"], cells["eligible"])[..., :FIRST_PREVENTIVE]
+        episodes = np.where(access > 0, ratio(cells["arrivals"], access), episodes)
     open_years = cells["clinic_years"]
     waits, achieved = ratio(cells["admission_wait_years"], enrolled) * DAYS_PER_YEAR, ratio(enrolled, episodes)
     return {
         **{f"{state}_wait_days": waits[..., at] for at, state in enumerate(_ACUTE)},
-        "queue_length": ratio(cells["years"][..., Level.MAM_BETTER :, Treatment.QUEUED].sum(axis=-1), open_years),
+        "queue_length": ratio(cells["years"][..., Treatment.QUEUED].sum(axis=-1), open_years),
         "places_in_use": ratio(cells["place_years"], open_years),
         "stock_out_days": ratio(cells["stock_out_years"], open_years) * DAYS_PER_YEAR,
         "sachets_delivered": ratio(cells["sachets_delivered"], open_years),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from amsim.inputs.countries.profile import Profile
+from amsim.inputs.packs.evidence import GROWTH, is_used, states_ration
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, FILE, PACK, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES
@@ -35,17 +36,21 @@ _OWN = (
 _TOTALS = ("births", "under_five_mortality", "wasting", "stunting")  # those of them that a survey can replace
 
 
-def inputs_table(pack: Pack, profile: Profile | None) -> pd.DataFrame:
+def inputs_table(pack: Pack, profile: Profile | None, model: str) -> pd.DataFrame:
     """A row for each parameter, for each table's labels of one basis and source, and for a country's figures."""
     figures, rows = profile.figures if profile else {}, []
     for name, it in pack.parameters.items():
+        by_the_dose = model == GROWTH and name.endswith(".sachets") and not states_ration(pack, name.partition(".")[0])
+        if by_the_dose or not is_used(name, model):
+            continue
         bounds = [it.lower, it.upper] if it.lower < it.upper else [np.nan] * 2
         year = figures[name].year if it.layer == COUNTRY and name in figures else np.nan
         rows.append(("parameters", name, it.value, *bounds, it.unit, it.basis, it.source, it.layer, year))
     for name, table in pack.tables.items():
         by_origin: dict[tuple[str, str], list[str]] = {}
         for label, origin in table.origins.items():
-            by_origin.setdefault(origin, []).append(str(label))
+            if is_used(f"{name}.{label}", model):
+                by_origin.setdefault(origin, []).append(str(label))
         layer = next((layer for layer in (FILE, COUNTRY) if name in pack.given_by(layer)), PACK)
         for (basis, source), labels in by_origin.items():
             shown = ", ".join(labels) if len(labels) < 8 and name != "life_expectancy" else f"{len(labels)} figures"

@@ -8,6 +8,7 @@ import pandas as pd
 from amsim.analysis.statistics import difference, jackknife_error, leaving_each_out, ratio
 from amsim.calibration.timeline import slots_of
 from amsim.inputs.life_table import WIDTHS
+from amsim.inputs.packs.survey import DEFINITIONS
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import AGE_GROUPS, FIRST_POSTNEONATAL, Array
 from amsim.study.pieces import Tally
@@ -17,6 +18,7 @@ ALL_YEARS = "all"
 _CASELOAD = ("sam_cases", "mam_cases", "sam_enrolments", "mam_enrolments")
 _SUMMED = ("person_years", "births", *_CASELOAD, "deaths", "ylls", "ylds")
 _POINT_COVERAGE = ("sam_point_coverage", "mam_point_coverage")
+_RATIOS = {"cost_per_daly_averted": "dalys_averted", "cost_per_death_averted": "deaths_averted"}
 _MONTHLY = ("sam_prevalence", "mam_prevalence", "wasting_prevalence", "deaths", "cost", *_CASELOAD, *_POINT_COVERAGE)
 
 
@@ -52,14 +54,25 @@ def measures(totals: Array) -> dict[str, Array]:
         found["under_five_mortality"], found["under_five_mortality"][:, :1]
     )
     found["extra_cost"] = difference(found["cost"], found["cost"][:, :1])
-    found["cost_per_daly_averted"] = _cost_per_daly(found)
-    return found
+    found |= {name: _cost_for_each(found, effect) for name, effect in _RATIOS.items()}
+    return found | _by_measure(of)
 
 
-def _cost_per_daly(found: dict[str, Array]) -> Array:
+def _by_measure(of: dict[str, Array]) -> dict[str, Array]:
+    """Those that the model has: the chain has only the survey's own measure."""
+    shares = {
+        f"{name}_prevalence_{definition}": (f"{years}_years_{definition}", f"older_years_{definition}")
+        for definition in DEFINITIONS
+        for name, years in (("sam", "sam"), ("wasting", "wasted"))
+    } | {"underweight_prevalence": ("underweight_years", "weighed_years")}
+    known = {name: pair for name, pair in shares.items() if np.allclose(of[pair[1]], of["older_years"], equal_nan=True)}
+    return {name: ratio(of[part], of[whole]) for name, (part, whole) in known.items()}
+
+
+def _cost_for_each(found: dict[str, Array], effect: str) -> Array:
     """Left empty for a saving or a harm, where a ratio would mislead."""
-    cost, dalys = found["extra_cost"], found["dalys_averted"]
-    return np.where((cost >= 0) & (dalys > 0), ratio(cost, dalys), np.nan)
+    cost, averted = found["extra_cost"], found[effect]
+    return np.where((cost >= 0) & (averted > 0), ratio(cost, averted), np.nan)
 
 
 def _yearly_measures(totals: Array, years: Array) -> dict[str, Array]:
@@ -73,7 +86,8 @@ def _yearly_measures(totals: Array, years: Array) -> dict[str, Array]:
     found["wasting_annual_reduction"] = np.where(
         np.arange(len(distinct) + 1) == len(distinct), -np.expm1(slope)[..., None], np.nan
     )
-    for name in _POINT_COVERAGE:  # moved to the end, so that the columns of version 1.0.0 keep their places
+    # Later releases' measures go after, so that the columns of version 1.0.0 keep their places.
+    for name in (*_POINT_COVERAGE, *list(found)[list(found).index("cost_per_death_averted") : -1]):
         found[name] = found.pop(name)
     return found
 
@@ -81,17 +95,17 @@ def _yearly_measures(totals: Array, years: Array) -> dict[str, Array]:
 def _estimates(by_draw: dict[str, Array], left_out: dict[str, Array], with_draws: bool) -> dict[str, Array]:
     """The columns of a summary, each by scenario, time and measure."""
     values = {name: draws.mean(axis=0) for name, draws in by_draw.items()}
-    values["cost_per_daly_averted"] = _cost_per_daly(values)
+    values |= {name: _cost_for_each(values, effect) for name, effect in _RATIOS.items()}
     bounds = np.full((2, *values["cost"].shape, len(values)), np.nan)
     if with_draws:
         # A draw that averts nothing is dearer than any price, and one that saves money is cheaper than any.
-        cost, dalys = by_draw["extra_cost"], by_draw["dalys_averted"]
-        ranked = np.where(dalys <= 0, 1e300, np.where(cost < 0, -1e300, by_draw["cost_per_daly_averted"]))
-        bounds = np.quantile(
-            np.stack(list((by_draw | {"cost_per_daly_averted": ranked}).values()), axis=-1), [0.025, 0.975], axis=0
-        )
+        ranked = {
+            name: np.where(by_draw[effect] <= 0, 1e300, np.where(by_draw["extra_cost"] < 0, -1e300, by_draw[name]))
+            for name, effect in _RATIOS.items()
+        }
+        bounds = np.quantile(np.stack(list((by_draw | ranked).values()), axis=-1), [0.025, 0.975], axis=0)
         bounds[np.abs(bounds) > 1e200] = np.nan
-    errors = np.stack([jackknife_error(estimates) for estimates in left_out.values()], axis=-1)
+    errors = np.stack([jackknife_error(left_out.get(name, own[:1])) for name, own in by_draw.items()], axis=-1)
     means = np.stack(list(values.values()), axis=-1)
     return {"value": means, "lower": bounds[0], "upper": bounds[1], "mc_error": errors}
 

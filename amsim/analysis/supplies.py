@@ -28,7 +28,7 @@ def supply_tables(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.D
     (years, months), lengths = np.array(slots_of(run)).T, slot_years(run)
     columns = {
         "admissions": _of_both(totals, "enrolments"),
-        "in_treatment": _of_both(totals, "enrolled_years") / lengths[:, None],
+        "in_treatment": _of_both(totals, "care_years") / lengths[:, None],
         "sachets": _of_both(totals, "sachets"),
         "cartons": _of_both(totals, "sachets") / CARTON,
         "cost": _of_both(totals, "cost"),

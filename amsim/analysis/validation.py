@@ -16,7 +16,7 @@ from amsim.analysis.summary import ALL_YEARS
 from amsim.calibration.timeline import rate_years, season_table
 from amsim.calibration.world import World
 from amsim.inputs.scenarios.scenario import BASELINE, Scenario
-from amsim.labels import AGE_GROUPS, FEEDING_BY_AGE, SEXES, Array
+from amsim.labels import AGE_GROUPS, EXIT_AGE, FEEDING_BY_AGE, SEXES, Array
 from amsim.model.registry.cell import as_cells
 from amsim.study.pieces import Tally
 
@@ -58,7 +58,10 @@ def validation_table(scenario: Scenario, world: World, tally: Tally) -> pd.DataF
                 error = jackknife_error(level[1:, when])
                 rows.append(("drift", label, str(year), "", "", INPUT, 1.0, level[0, when], float(error), events[when]))
     table = pd.DataFrame(rows, columns=[*_KEY, "held_to", "expected", "observed", "mc_error", "events"])
-    return _judged(_with_allowance(table, len(batches)))
+    # Calibration on a cohort has a simulation error of its own, which more children in the run do not lessen.
+    child_years = samples["years"][0].sum() / (len(years) if trend else 1)
+    widening = np.sqrt(1 + child_years / (EXIT_AGE * world.fit.children)) if world.fit else 1
+    return _judged(_with_allowance(table, len(batches), widening))
 
 
 def _key(check: str, label: str, year: str, sex: int, group: int) -> tuple[str, ...]:
@@ -70,13 +73,13 @@ def _key(check: str, label: str, year: str, sex: int, group: int) -> tuple[str, 
     return check, label, year, SEXES[sex], "" if check == "births" else AGE_GROUPS[group]
 
 
-def _with_allowance(table: pd.DataFrame, batches: int) -> pd.DataFrame:
+def _with_allowance(table: pd.DataFrame, batches: int, widening: float) -> pd.DataFrame:
     enough = (table.pop("events") >= FEWEST_EVENTS) | (table.expected == 0)
     judged = (table.held_to != INFORMATION) & enough & table.mc_error.notna()
     multiple = stdtrit(max(batches - 1, 1), 1 - FALSE_ALARM / 2 / max(judged.sum(), 1))
     # A count that came out low by chance also looks too precise, so its error is taken at the expected level.
     shortfall = (table.expected / table.observed.where(table.observed != 0)).abs().clip(1, 4).fillna(1)
-    allowed = TOLERANCE * table.expected.abs() + multiple * table.mc_error * np.sqrt(shortfall)
+    allowed = TOLERANCE * table.expected.abs() + multiple * widening * table.mc_error * np.sqrt(shortfall)
     return table.assign(allowed=allowed.where(judged))
 
 

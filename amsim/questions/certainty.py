@@ -9,7 +9,7 @@ from amsim.analysis.studies.break_even import break_even_table
 from amsim.calibration.world import World
 from amsim.inputs.countries.thresholds import affordability_of
 from amsim.inputs.packs.draws import uncertain_quantities
-from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.packs.evidence import CURRENT, is_used
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Economics, Scenario
 from amsim.notes import Note
@@ -33,6 +33,7 @@ def certainty_tables(
         # A table with draws of its own takes no quantile, so its inputs cannot be told apart.
         own = tuple(name for name, table in first.pack.tables.items() if table.columns is not None)
         names = [name for name in names if name.partition(".")[0] not in own or name in first.pack.parameters]
+        names = [name for name in names if is_used(name, first.model)]
         quantiles = {each.draw: map(first.quantiles(each.draw, each.attempt), names) for each in facts}
         inputs = pd.DataFrame([list(row) for row in quantiles.values()], index=list(quantiles), columns=names)
         outcomes = economics.outcomes(draws, terms.effect, terms.discount_rate)

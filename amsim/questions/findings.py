@@ -48,7 +48,7 @@ def findings_of(compared: Sequence[Scenario], world: World, tally: Tally, manife
     first = compared[0]
     tables = summarise(compared, tally) | supply_tables(compared, tally)
     tables["services"] = services_table(*_counts(compared, tally), first.pack.units)
-    tables["inputs"] = inputs_table(world.pack_of(first), first.profile)
+    tables["inputs"] = inputs_table(world.pack_of(first), first.profile, first.model)
     own = {str(note): note for each in compared for note in each.cautions}
     cautions = [*own.values(), *world.cautions, *replacement_warning(tally.facts)]
     facts = {

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 from attrs import evolve
@@ -10,10 +11,14 @@ from dateutil.relativedelta import relativedelta
 from amsim.calibration.doubts import doubts_about
 from amsim.calibration.timeline import needs_months
 from amsim.calibration.world import World, world_of_draw
+from amsim.errors import InputError, NoSolutionError
+from amsim.inputs.packs.evidence import GROWTH
+from amsim.inputs.scenarios.loading import as_the_chain
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.scenarios.setting import remembered, setting_of
 from amsim.inputs.scenarios.together import with_baseline
 from amsim.labels import EXIT_AGE
+from amsim.notes import Note
 
 
 def on_one_calendar(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario, ...]:
@@ -26,9 +31,22 @@ def on_one_calendar(scenarios: Scenario | Sequence[Scenario]) -> tuple[Scenario,
 def calibrated(scenarios: Scenario | Sequence[Scenario], remember: bool = False) -> tuple[tuple[Scenario, ...], World]:
     """A run's scenarios, and their world at the central values. `remember` suits one plan after another."""
     compared = on_one_calendar(scenarios)
-    solve = partial(world_of_draw, compared, 0)
-    world = remembered(solve, setting_of(compared)).sized(compared[0]) if remember else solve()
+    try:
+        world = _world_of(compared, remember)
+    except NoSolutionError as error:
+        # A file that ran before there was a growth model must still run.
+        if compared[0].model == GROWTH and not any("model" in each.settings for each in compared):
+            with suppress(InputError):
+                compared, world = calibrated([as_the_chain(each) for each in compared], remember)
+                beyond = Note("beyond_growth", source=compared[0].file, problem=error.problems[0].at(source=""))
+                return compared, evolve(world, cautions=(beyond, *world.cautions))
+        raise
     return compared, evolve(world, cautions=tuple(doubts_about(compared, world)))
+
+
+def _world_of(compared: Sequence[Scenario], remember: bool) -> World:
+    solve = partial(world_of_draw, compared, 0)
+    return remembered(solve, setting_of(compared)).sized(compared[0]) if remember else solve()
 
 
 def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:

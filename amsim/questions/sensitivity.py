@@ -12,6 +12,7 @@ from amsim.analysis.summary import pick, summarise
 from amsim.calibration.world import calibrate
 from amsim.errors import InputError, NoSolutionError
 from amsim.inputs.packs.draws import BOUND, Values, central, sample, uncertain_quantities
+from amsim.inputs.packs.evidence import is_used
 from amsim.inputs.packs.parameters import range_of
 from amsim.inputs.packs.programmes import included_by
 from amsim.inputs.scenarios.scenario import Scenario
@@ -54,16 +55,22 @@ def _standard_cases(scenario: Scenario) -> Iterator[Case]:
             ranges[f"{name} ±50%"] = tuple(np.clip([given.value * 0.5, given.value * 1.5], *range_of(name)))
         for label, ends in ranges.items():
             for (side, _), value in zip(_SIDES, ends, strict=True):
-                if value != given.value and name.split(".")[0] not in unused:
+                if value != given.value and name.split(".")[0] not in unused and is_used(name, scenario.model):
                     fixed = evolve(given, value=value, lower=value, upper=value)
                     values = central(evolve(pack, parameters=pack.parameters | {name: fixed}))
                     yield Case(label, side, f"{value:.4g}", scenario, values)
-    for quantity in (name for name in uncertain_quantities(pack) if name not in pack.parameters):
+    for quantity in (
+        name for name in uncertain_quantities(pack) if name not in pack.parameters and is_used(name, scenario.model)
+    ):
         for side, sign in _SIDES:
             values = sample(pack, lambda asked, own=quantity, at=sign * BOUND: at * (asked == own), {})  # type: ignore[misc]
             yield Case(quantity, side, "lower bound" if sign < 0 else "upper bound", scenario, values)
     for name, table in pack.tables.items():
-        for label in (label for label, (basis, _) in table.origins.items() if basis == "assumed"):
+        for label in (
+            label
+            for label, (basis, _) in table.origins.items()
+            if basis == "assumed" and is_used(f"{name}.{label}", scenario.model)
+        ):
             for side, sign in _SIDES:
                 scaled = table.value * np.where([each == label for each in table.labels], 1 + sign / 2, 1)
                 changed = evolve(

@@ -9,6 +9,7 @@ import pandas as pd
 from attrs import evolve
 
 from amsim.analysis.summary import last_year, pick
+from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.notes import Note
@@ -22,6 +23,7 @@ from amsim.report.terms import (
     definition_note,
     estimate,
     is_current,
+    model_in,
     negated,
     settings_of,
     span_of,
@@ -51,8 +53,14 @@ _AGAINST_BASELINE = {
     "dalys_averted": ("DALYs averted", "DALYs added"),
     "extra_cost": ("Extra cost, USD", "Saving, USD"),
 }
+_PRICED = {"death": "deaths_averted", "DALY": "dalys_averted"}
 _STUDY = "Inputs are those of IHME's 2022 study. For current evidence and prices, add --evidence current."
 _CURRENT = "Inputs are the current evidence, with main prices in 2025 USD. `amsim scorecard` tests it against trials."
+_GROWTH = (
+    "This is the growth model, in which a child with access is screened for life. Near-total access therefore cuts SAM "
+    "by far more than in the chain, and admits far more children than today. How much of a cure lasts is unmeasured. "
+    "Its calibration has a simulation error of about 1% of SAM, which ± leaves out."
+)
 GLOSSARY = (
     "SAM and MAM are severe and moderate acute malnutrition; prevalences are at 6-59 months. "
     "A DALY is a year of healthy life lost."
@@ -79,11 +87,12 @@ def headline_table(findings: Findings) -> pd.DataFrame:
             if len(own):
                 rows.append(_row(words, own.reindex(names)))
     if len(names) > 1:
-        cost, dalys, ratios = (pick(summary, name) for name in ("extra_cost", "dalys_averted", "cost_per_daly_averted"))
-        cells = [
-            value_for_money(cost.value[name], dalys.value[name]) or estimate(ratios.loc[name]) for name in names[1:]
-        ]
-        rows.append(["USD per DALY averted", MISSING, *cells])
+        cost = pick(summary, "extra_cost").value
+        for unit, averted in _PRICED.items():
+            effect, ratios = pick(summary, averted).value, pick(summary, f"cost_per_{unit.lower()}_averted")
+            if len(ratios):  # a run of version 1.1.0 has no cost per death
+                cells = [value_for_money(cost[name], effect[name]) or estimate(ratios.loc[name]) for name in names[1:]]
+                rows.append([f"USD per {unit} averted", MISSING, *cells])
     return pd.DataFrame(rows, columns=["", *names])
 
 
@@ -123,8 +132,9 @@ def _two_coverages(findings: Findings) -> list[str]:
     if not point > 0:
         return []
     access = findings.tables["inputs"].set_index("name").value["sam_treatment.coverage"]
+    unit = "children" if model_in(findings) == GROWTH else "episodes"
     return [
-        f"Coverage here is the share of episodes with access: {access * 100:.3g}% for SAM today. A survey's point "
+        f"Coverage here is the share of {unit} with access: {access * 100:.3g}% for SAM today. A survey's point "
         f"coverage is the share of children now in SAM who are enrolled: {point:.0%} here. It is lower because "
         "children wait to enrol, and those who respond soon leave SAM."
     ]
@@ -135,7 +145,20 @@ _PROTOCOL_WORDS = {
     "sachets": "{:g} sachets",
     "recovery_days": "{:g} days to recover",
     "wait_days": "a wait of {:g} days",
+    "admit": "admitting {}",
+    "discharge": "discharging at {}",
+    "kcal_per_kg": "kcal a kg: {}",
+    "sachets_a_day": "sachets a day: {}",
+    "visit_days": "a visit every {:g} days",
+    "longest_days": "at most {:g} days",
 }
+_JOINED_BY = {"admit": " or ", "discharge": " and "}
+
+
+def _rule_in_words(key: str, given: Any) -> str:
+    if isinstance(given, list | tuple):
+        return _PROTOCOL_WORDS[key].format(_JOINED_BY.get(key, ", otherwise ").join(given))
+    return _PROTOCOL_WORDS[key].replace("{}", "{:g}").format(given)
 
 
 def programme_words(title: str, targets: dict[str, Any]) -> str:
@@ -143,9 +166,7 @@ def programme_words(title: str, targets: dict[str, Any]) -> str:
         f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
     )
     months = f"in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
-    protocol = ", ".join(
-        words.format(targets[key]) for key, words in _PROTOCOL_WORDS.items() if targets.get(key) is not None
-    )
+    protocol = ", ".join(_rule_in_words(key, targets[key]) for key in _PROTOCOL_WORDS if targets.get(key) is not None)
     parts = [title, figures and f"at {figures}", protocol and f"by a new protocol ({protocol})", months]
     return " ".join(filter(None, ["targeted", *parts] if targets.get("targeted") else parts))
 
@@ -165,7 +186,8 @@ def headline(findings: Findings) -> Section:
         f"Totals are for the whole population over {span_of(findings)}, undiscounted. {error}",
         _CURRENT if is_current(findings) else _STUDY,
         *_two_coverages(findings),
-        definition_note(settings_of(findings)["survey"].get("definition", WHZ)),
+        definition_note(settings_of(findings)["survey"].get("definition", WHZ), model_in(findings)),
+        *([_GROWTH] if model_in(findings) == GROWTH else []),
         GLOSSARY,
         *findings.manifest["borrowed"],
         *_take_care(findings, findings.manifest.get("warnings", [])),
@@ -179,7 +201,7 @@ def printed_answer(findings: Findings) -> Section:
     rows = [*whole.tables[0].to_numpy().tolist(), *last_years_supplies(findings)]
     notes = [*what_each_adds(findings), *_take_care(findings, cautions_in(findings))]
     if (definition := settings_of(findings)["survey"].get("definition", WHZ)) != WHZ:
-        notes.append(definition_note(definition))
+        notes.append(definition_note(definition, model_in(findings)))
     if not is_current(findings):
         notes.append(_STUDY)
     notes.append(where_the_rest_are(settings_of(findings)["run"]["draws"]))

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from amsim.analysis import economics, validation
 from amsim.analysis.summary import last_year, pick
+from amsim.inputs.packs.evidence import GROWTH
 from amsim.labels import words_for
 from amsim.report.brief import brief
 from amsim.report.certainty import certainty_sections
@@ -17,7 +18,7 @@ from amsim.report.numbers import MISSING, gain_in_words, in_words, interval, pla
 from amsim.report.periods import period_of
 from amsim.report.pictures import STATES, outcomes_of, telling
 from amsim.report.supplies import supply_sections
-from amsim.report.terms import EFFECT_WORDS, discounting, doubt, estimate, settings_of
+from amsim.report.terms import EFFECT_WORDS, MODEL_WORDS, discounting, doubt, estimate, model_in, settings_of
 from amsim.study.folder import Findings
 
 _CLINIC_COLUMNS = {
@@ -46,6 +47,8 @@ def sections(findings: Findings) -> list[Section]:
     if "supplies" in tables:
         plan, formula = supply_sections(findings)
         found += [showing(plan, "admissions"), formula]
+    if "outcomes" in tables:
+        found.append(_care(findings))
     found += [showing(_prevalence(findings), *STATES), *certainty_sections(findings)]
     if "monthly" in tables:
         found.append(showing(_months(findings), "caseload"))
@@ -66,6 +69,27 @@ _CAUSES = (
 )
 
 
+_BY_MEASURE = {
+    f"{state}_prevalence_{definition}": f"{title} by {words}"
+    for state, title in (("sam", "SAM"), ("wasting", "Wasting"))
+    for definition, words in (("whz", "weight-for-height"), ("muac", "the arm"), ("combined", "either"))
+} | {"underweight_prevalence": "Underweight"}
+
+
+def _care(findings: Findings) -> Section:
+    last = (table := findings.tables["outcomes"])[table.year == table.year.max()]
+    rows = {}
+    for programme, own in last.groupby("programme"):
+        title, cured = words_for(str(programme)), own[own.outcome == "cured"]
+        for outcome, each in own.groupby("outcome", sort=False):
+            if each.share.any():
+                rows[f"{title}: {words_for(str(outcome))}, %"] = [plain(100 * share, most=2) for share in each.share]
+        for column, words in (("mean_days", "days"), ("mean_sachets", "sachets")):
+            rows[f"{title}: {words} for a cure"] = [plain(value, most=2) for value in cured[column]]
+    title = f"How treatment ends, in {period_of(findings, table.year.max())}"
+    return Section(title, tables=[by_scenario(rows, last.scenario.unique())])
+
+
 def _prevalence(findings: Findings) -> Section:
     summary, year = findings.tables["summary"], last_year(findings.tables["summary"])
     shown = {
@@ -78,6 +102,10 @@ def _prevalence(findings: Findings) -> Section:
         words: [estimate(row, scale) for row in pick(summary, measure, when).itertuples()]
         for words, (measure, when, scale) in shown.items()
     }
+    if model_in(findings) == GROWTH:
+        for measure, words in _BY_MEASURE.items():
+            own = pick(summary, measure, year).itertuples()
+            rows[f"{words} in {period_of(findings, year)}, %"] = [estimate(row, 0.01) for row in own]
     return Section("Prevalence over time", tables=[by_scenario(rows, summary.scenario.unique())])
 
 
@@ -206,8 +234,10 @@ def _inputs(findings: Findings) -> Section:
     ]
     shown = pd.DataFrame(rows, columns=["Input", "Value", "95% interval", "Basis", "Source"])
     assumed = (table.basis == "assumed").to_numpy()
+    method = settings_of(findings)["calibration"].get("method")
+    by = f", calibrated by the {method} method" if method else ""
     about = (
-        f"Data: {manifest['pack']}, calibrated by the {settings_of(findings)['calibration']['method']} method. "
+        f"Data: {manifest['pack']}, in {MODEL_WORDS[model_in(findings)]}{by}. "
         "The inputs below are assumed, wholly or in part, for want of a published figure. "
         "Replace them first if you have better."
     )

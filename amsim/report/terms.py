@@ -7,7 +7,7 @@ import pandas as pd
 
 from amsim.analysis.summary import pick
 from amsim.inputs.countries.thresholds import Affordability, affordability_of
-from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.packs.evidence import CHAIN, CURRENT, GROWTH
 from amsim.inputs.packs.files import DEFAULT_PACK, DEFAULT_PLACE, default_pack
 from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
 from amsim.inputs.scenarios.place import country_of
@@ -20,6 +20,7 @@ NO_VERDICT = (
     "One run at the central values cannot say what is worth buying: under this evidence the risk of death and the "
     "prices are both uncertain severalfold. Add --draws 100 before deciding."
 )
+MODEL_WORDS = {CHAIN: "the chain of four states", GROWTH: "the growth model"}
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
 
 
@@ -131,8 +132,19 @@ def is_current(findings: Findings) -> bool:
     return settings_of(findings).get("evidence") == CURRENT
 
 
-def definition_note(definition: str) -> str:
+def model_in(findings: Findings) -> str:
+    """Versions 1.0.0 and 1.1.0 had only the chain."""
+    return str(settings_of(findings).get("model", CHAIN))
+
+
+def definition_note(definition: str, model: str) -> str:
     """The ratios are this project's, from 14 public surveys of 19,342 children."""
+    if model == GROWTH:
+        measure = {WHZ: "weight-for-height", MUAC: "arm circumference", COMBINED: "either measure"}[definition]
+        return (
+            f"Prevalences of MAM and SAM are by {measure}, and new cases by weight-for-height. Admissions follow each "
+            "programme's own criteria, on measurements with error, so they can outnumber the cases."
+        )
     borrowed = "Recovery rates and risks of death are still those measured for weight-for-height."
     return {
         WHZ: "MAM and SAM are by weight-for-height. Programmes also admit by arm circumference and oedema, so real "

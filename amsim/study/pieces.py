@@ -101,7 +101,7 @@ def _models_in(world: World) -> Callable[[Scenario], Model]:
 def _simulate(piece: Piece, world: World) -> Outcome:
     first = piece.scenarios[0]
     years = np.array([year for year, _ in slots_of(first.run)])
-    places, weights = weights_of_totals(world.values.parameters)
+    places, weights = weights_of_totals(first, world.values.parameters)
     totals = np.zeros((len(piece.scenarios), batch_count(first), len(years), len(TOTALS)))
     shares, counts, kept = np.zeros(batch_count(first)), [], []
 

@@ -8,6 +8,8 @@ from scipy.stats import norm
 
 import amsim
 from amsim.analysis.information import value_by_input
+from amsim.report.sections import sections
+from amsim.report.terminal import as_text
 
 
 def test_without_draws_there_is_no_verdict_but_there_is_the_untreated_risk(cli, current):
@@ -58,7 +60,7 @@ def test_draws_name_the_input_that_the_choice_turns_on():
     changes = {"parameters.mam_treatment.unit_cost": price, "interventions.mam_treatment.coverage": 0.9}
     results = run(changes | {"economics.thresholds": [100, 1e6]}, draws=30, children=1_500)
     assert results.information.input[0] == "mam_treatment.unit_cost"
-    said = " ".join(repr(results).split())
+    said = " ".join(as_text(sections(results)).split())
     assert "100 mam_treatment.unit_cost" in said and "every draw leads to the same choice" in said
     assert "best buy on average" in said and "and 100% of the draws" in said
     assert results.information.query("threshold == 1e6").evppi.max() == pytest.approx(0, abs=1)

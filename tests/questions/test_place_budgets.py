@@ -44,7 +44,8 @@ def share(cli, monkeypatch):
 
 @pytest.mark.parametrize("levels", [(), ("--levels", "0.1,0.6")])
 def test_a_place_that_is_already_above_the_target_is_not_cut_to_pay_for_another(share, levels):
-    assert share("--budget", "100000", *levels)[0] == 0
+    status, said = share("--budget", "100000", *levels)
+    assert status == 0 and "Every place is therefore run by the chain" in said
     served = pd.read_csv("out/packages.csv").query("place == 'Served'")
     assert not served[["extra_cost", "dalys_averted"]].to_numpy().any()
     bought = pd.read_csv("out/allocation.csv").set_index("place")
@@ -60,7 +61,7 @@ def test_a_floor_is_paid_for_first_and_one_that_is_too_dear_is_priced(share):
     assert status == 0 and "30%, the floor" in said
     assert bought.coverage["Unserved"] == 0.3 and bought.extra_cost["Served"] == 0
     survey = pd.read_csv("places.csv").iloc[1].to_dict()
-    keys = {"survey": survey, "interventions.sam_treatment.coverage": 0.3}
+    keys = {"survey": survey, "model": "chain", "interventions.sam_treatment.coverage": 0.3}
     alone = amsim.run(amsim.load("plan.toml", keys, children=3000, engine="compiled"), workers=1)
     assert bought.extra_cost.sum() == pytest.approx(pick(alone.summary, "extra_cost").value["plan"])
     assert bought.extra_cost.sum() == pytest.approx(int(price.replace(",", "")), abs=1)

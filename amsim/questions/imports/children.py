@@ -11,7 +11,7 @@ from amsim.inputs.anthropometry.children import Children, read_children
 from amsim.inputs.anthropometry.prevalence import Prevalence, prevalence_of
 from amsim.inputs.anthropometry.quality import signs_of
 from amsim.inputs.anthropometry.reading import FLAGS, NO_CHOICES, ROLES, UNIT, Choices, Code, Reading
-from amsim.inputs.packs.survey import COMBINED, MUAC, WHZ
+from amsim.inputs.packs.survey import COMBINED, MUAC, SECOND_MEASURE, WHZ
 from amsim.inputs.tables.numbers import is_blank
 from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of
@@ -34,10 +34,22 @@ def _judged(sheet: Sheet, by: str | None, choices: Choices) -> tuple[Children, C
 
 
 def _keys(cases: Cases, children: Children, definition: str) -> dict[str, object]:
+    figures, second = _figures(cases, children, definition), SECOND_MEASURE[definition]
+    if second in cases.wasting:
+        other = _figures(cases, children, second)
+        other = {f"{key}_{second}": other[key] for key in ("wasting_prevalence", "sam_prevalence")}
+        figures |= other if _can_both_hold(figures, other, definition) else {}
     return {"ages": "6-59", "definition": definition} | {
         key: {part: _share(getattr(found, part)) for part in ("value", "lower", "upper")}
-        for key, found in _figures(cases, children, definition).items()
+        for key, found in figures.items()
     }
+
+
+def _can_both_hold(first: dict[str, Prevalence], second: dict[str, Prevalence], definition: str) -> bool:
+    """Not where all the wasted are severe, nor where children who lack one measure put a part above its whole."""
+    wasting, sam = (it.value for it in second.values())
+    within = wasting <= first["wasting_prevalence"].value and sam <= first["sam_prevalence"].value
+    return (sam < wasting or not wasting) and (within or definition != COMBINED)
 
 
 def surveys_by_definition(

@@ -136,7 +136,7 @@ def _notes(plan: Plan, run: Run, warnings: list[str]) -> list[str]:
 
 
 def _standing_notes(scenario: Scenario) -> list[str]:
-    run, notes = scenario.run, [definition_note(scenario.survey.definition), GLOSSARY]
+    run, notes = scenario.run, [definition_note(scenario.survey.definition, scenario.model), GLOSSARY]
     if not run.draws:
         notes.append(
             f"± is one standard error from simulating {run.children:,} children in each place. It leaves out the "

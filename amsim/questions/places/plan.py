@@ -1,6 +1,7 @@
 """The places of a job, every one checked before any is simulated."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from amsim.analysis.optimisation import Point
 from amsim.errors import InputError, refuse
 from amsim.inputs.formats.maps import Area
 from amsim.inputs.packs.draws import central
-from amsim.inputs.packs.evidence import CURRENT
+from amsim.inputs.packs.evidence import CHAIN, CURRENT, GROWTH
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.places.matching import read_map
@@ -23,7 +24,7 @@ from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.notes import Note, as_note
 from amsim.questions.packages import grid_of, groups_of
-from amsim.questions.preparation import fastest
+from amsim.questions.preparation import calibrated, fastest
 
 FLOORED = "sam_treatment"
 # With fewer groups of programmes each can be tried in finer steps, for about the same work.
@@ -79,6 +80,7 @@ def planned(
         problems.append(as_note(words, source=str(table)))
     warnings = _checked(draft, file.file, places, problems)
     refuse(table or file.file, problems)
+    draft = draft.under({"model": _one_model(draft, places, account)})
 
     def key(name: str) -> str:
         return name_key((country and known_region(country, name)) or name)
@@ -89,6 +91,21 @@ def planned(
     account.read.append(f"What a place has no figure for is {_lender(file, places)}'s.")
     spending = None if budget is None else _budget(file, budget, tuple(sorted(set(levels))), floor)
     return Plan(draft, places, found.nominal, areas, spending, account, warnings)
+
+
+def _one_model(draft: Draft, places: Sequence[Place], account: Account) -> str:
+    """Places can be compared only by the same. The chain meets point coverages that the growth model cannot."""
+    whole = draft.built()
+    if whole.model == GROWTH and "model" not in whole.settings:
+        surveys = [place.scenario(draft).survey for place in places]
+        for key in ("sam_point_coverage", "mam_point_coverage"):
+            highest, at = max((getattr(survey, key) or 0, at) for at, survey in enumerate(surveys))
+            with suppress(InputError):  # which the place's own run will report
+                compared, world = calibrated(places[at].scenario(draft)) if highest else ([whole], None)
+                if world and compared[0].model == CHAIN:
+                    account.cautions.append(f"{world.cautions[0]} Every place is therefore run by the chain.")
+                    return CHAIN
+    return whole.model
 
 
 def _budget(file: Scenario, usd: float, levels: tuple[float, ...], floor: float) -> Budget:
