@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from amsim.calibration.world import world_of_draw
-from amsim.engines.event_log import DEATH, EVENTS, Log, in_lots, log_lives
+from amsim.engines.event_log import ADMISSION, DEATH, EVENTS, LADDER_EVENTS, Log, in_lots, log_lives
+from amsim.engines.sizes import sizes_of
 from amsim.errors import InputError, reading
 from amsim.files import writing
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import SEXES, STUNTING, TREATMENTS, WASTING, Array, Wasting
+from amsim.labels import MEASURES, SEXES, STUNTING, TREATED, TREATMENTS, WASTING, Array, Treatment, Wasting
+from amsim.model.parameters import Model
 from amsim.model.registry.cell import new_registry
 from amsim.questions.preparation import prepared
 
@@ -60,7 +62,8 @@ def _tables(scenario: Scenario, children: int | None, draw: int) -> Iterator[pd.
     model = world.model(compared[-1])
     registry = new_registry(model)
     for numbers in in_lots(count or world.lives):
-        yield _table(log_lives(model, registry, numbers))
+        log = log_lives(model, registry, numbers)
+        yield _with_sizes(model, log) if model.constants[0].ladder.in_use else _table(log, EVENTS)
 
 
 def _whole(name: str, value: object, low: int, high: int) -> int:
@@ -69,22 +72,34 @@ def _whole(name: str, value: object, low: int, high: int) -> int:
         return 0 if value is None else int(fields.whole(low, high)(value))
 
 
-def _table(log: Log) -> pd.DataFrame:
-    def named(codes: Array, labels: tuple[str, ...]) -> pd.Categorical:
-        return pd.Categorical.from_codes(codes, labels)
+def _named(codes: Array, labels: tuple[str, ...]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, labels)
 
+
+def _with_sizes(model: Model, log: Log) -> pd.DataFrame:
+    """The growth model's. The event that ends a course names its programme too."""
+    sizes = sizes_of(model.constants, log, np.arange(len(log)), log["age"], errors=False, weighs=True)
+    in_a_programme = (log["treatment"] > Treatment.UNTREATED) | (log["event"] >= ADMISSION)
+    return _table(log, LADDER_EVENTS).assign(
+        **{name: sizes[:, MEASURES.index(name)] for name in ("whz", "haz", "waz", "muac", "weight_kg")},
+        programme=_named(np.where(in_a_programme, log["care"] + 1, 0), ("", *TREATED)),
+    )
+
+
+def _table(log: Log, events: tuple[str, ...]) -> pd.DataFrame:
+    treatable = (log["wasting"] >= Wasting.MAM) | (log["treatment"] > Treatment.UNTREATED)
     return pd.DataFrame(
         {
             "child": log["child"],
-            "sex": named(log["sex"], SEXES),
+            "sex": _named(log["sex"], SEXES),
             "birth_grams": log["birth_grams"],
             "time": log["time"],
             "age": log["age"],
-            "event": named(log["event"], EVENTS),
-            "wasting": named(log["wasting"], WASTING),
-            "substate": named(_SUBSTATE_OF_LEVEL[log["level"]], ("", "better", "worse")),
-            "treatment": named(np.where(log["wasting"] >= Wasting.MAM, log["treatment"] + 1, 0), ("", *TREATMENTS)),
-            "stunting": named(log["stunting"], STUNTING),
+            "event": _named(log["event"], events),
+            "wasting": _named(log["wasting"], WASTING),
+            "substate": _named(_SUBSTATE_OF_LEVEL[log["level"]], ("", "better", "worse")),
+            "treatment": _named(np.where(treatable, log["treatment"] + 1, 0), ("", *TREATMENTS)),
+            "stunting": _named(log["stunting"], STUNTING),
             "alive": log["event"] != DEATH,
             "cumulative_death_hazard": log["cumulative_death_hazard"],
         }

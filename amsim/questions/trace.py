@@ -15,18 +15,18 @@ from amsim.engines.process import children_of, conceive, live, new_environment
 from amsim.errors import InputError, reading
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import SEXES, WASTING
-from amsim.model.ageing import cross_boundary
+from amsim.labels import FIRST_PREVENTIVE, SEXES, WASTING, Outcome
 from amsim.model.child import Child
-from amsim.model.life import begin_life, look_ahead
+from amsim.model.life import begin_at_age
 from amsim.model.machinery.jit import entry
 from amsim.model.machinery.records import Records, blank
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry, new_registry
-from amsim.model.situation import cell_of, constants_of, period_of
-from amsim.model.wasting import enter_state
-from amsim.questions.narration import age_in_words, competing, condition, happening, state_of
+from amsim.questions.competing import competing
+from amsim.questions.narration import age_in_words, condition, happening, state_of
 from amsim.questions.preparation import prepared
+from amsim.questions.sizing import size_now, sizes_through, who_curves
+from amsim.report.growth_chart import growth_chart
 from amsim.report.life_plots import lanes
 
 STORIES = ("saved", "dies", "cured", "relapses")
@@ -115,7 +115,11 @@ def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
     for start in range(first, first + _SEARCH_LIMIT, _SEARCH_STEP):
         numbers = np.arange(start, start + _SEARCH_STEP, dtype=np.int64)
         without, own = (run_children(compiled, model, new_registry(model), numbers) for model in models)
-        fits = (without["died"] & ~own["died"], own["died"], own["cured_by_treatment"], own["episodes"] > 1)
+        cured, relapses, course = own["cured_by_treatment"], own["episodes"] > 1, own["course"]
+        if models[1].constants[0].ladder.in_use:
+            cured = (course["number"] > 0) & (course["outcome"] == Outcome.CURED) & (course["next_visit"] == np.inf)
+            relapses = relapses & cured & (course["number"] > 1)
+        fits = (without["died"] & ~own["died"], own["died"], cured, relapses)
         if (found := np.flatnonzero(fits[STORIES.index(story)])).size:
             return int(numbers[found[0]])
     raise InputError(
@@ -127,25 +131,20 @@ def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
 def _restart(
     model: Model, registry: Registry, records: Records[Child], now: float, age: float, sex: int, state: int
 ) -> None:
-    """Begin a life at a chosen age and time. A state of -1 leaves the one that it was born in."""
-    child = records[0]
-    child.born = now - age
-    begin_life(model, registry, child, sex)
-    child.now = max(now, child.born + age)
-    cross_boundary(model, registry, child)
-    if state >= 0:
-        enter_state(constants_of(model), period_of(model, child), cell_of(model, registry, child), child, state)
-    look_ahead(model, child)
+    begin_at_age(model, registry, records[0], sex, now, age, state)
 
 
 class Life:
     """A child's own SimPy process, paused between events. Make one with `amsim.trace`."""
 
-    def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, child: int, draw: int, start: dict[str, Any], treated: bool = True) -> None:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
         self._otherwise = ""  # what happens to the same child at baseline, if that is its story
         self._titles = list(scenario.pack.titles.values())
-        self._model = _models(scenario, draw)[1]
+        self._model, self._treated = _models(scenario, draw)[1], treated
+        self._ladder = self._model.constants[0].ladder
+        if not treated:
+            self._model.constants[0].programmes["coverage"][:FIRST_PREVENTIVE] = (0, 0)
         self._registry = registry = new_registry(self._model)
         self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
         self._record = self._records[0]
@@ -177,9 +176,8 @@ class Life:
         record = self._record
         age, day = record.now - record.born, min(day_of(self.scenario.run, record.now), self.scenario.run.end)
         story, self._latest = f"{('She', 'He')[record.sex]} {words}.", words
-        self._rows.append(
-            {"date": pd.Timestamp(day), "age_years": age, "event": event, "description": story, **state_of(record)}
-        )
+        row = {"date": pd.Timestamp(day), "age_years": age, "event": event, "description": story, **state_of(record)}
+        self._rows.append(row | size_now(self._ladder, record) if self._ladder.in_use else row)
         return Words(f"{day}, aged {age_in_words(age)}: {story}")
 
     @property
@@ -203,9 +201,7 @@ class Life:
 
     def run(self) -> "Life":
         """Take all the events that are left."""
-        while self.alive:
-            self.step()
-        return self
+        return self._until(np.inf)
 
     def history(self) -> pd.DataFrame:
         """A row for each event so far, with the state that it left the child in."""
@@ -215,14 +211,36 @@ class Life:
         """The same child from the same start in another scenario, such as `scenario.baseline()`."""
         return Life(scenario, self.child, self._draw, self._start)
 
+    def untreated(self) -> "Life":
+        """The same child from the same start, were no child ever treated for MAM or SAM."""
+        return Life(self.scenario, self.child, self._draw, self._start, treated=False)
+
     def plot(self, *others: "Life") -> Figure:
-        """The life so far as lanes, above any others."""
-        titles = [f"{each._title()}{' ' * index}" for index, each in enumerate((self, *others))]
-        return lanes({title: each.history() for title, each in zip(titles, (self, *others), strict=True)})
+        """The life so far, with any others: as lanes, or in the growth model on WHO's curves.
+
+        There its untreated self is drawn too, if it has been treated in all of them.
+        """
+        lives = [self, *others]
+        if all(each._record.course.number for each in lives):
+            lives.append(self.untreated()._until(self._record.now if self.alive else np.inf))
+        titled = {f"{each._title()}{' ' * index}": each for index, each in enumerate(lives)}
+        if not all(each._ladder.in_use for each in lives):
+            return lanes({title: each.history() for title, each in titled.items()})
+        drawn = {
+            title: (each.history(), sizes_through(each._ladder, each._record, each.history()))
+            for title, each in titled.items()
+        }
+        return growth_chart(drawn, who_curves(self._ladder, self._record.sex))
+
+    def _until(self, time: float) -> "Life":
+        while self.alive and self._record.now < time:
+            self.step()
+        return self
 
     def _title(self) -> str:
         born = day_of(self.scenario.run, self._record.born)
-        return f"Child {self.child} under {self.scenario.name}: a {('girl', 'boy')[self._record.sex]} born {born}"
+        under = f"under {self.scenario.name}" if self._treated else "untreated"
+        return f"Child {self.child} {under}: a {('girl', 'boy')[self._record.sex]} born {born}"
 
     def __repr__(self) -> str:
         last = self._rows[-1]
