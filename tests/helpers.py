@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import amsim
+from amsim.calibration.ladder.solving import AFRESH
 from amsim.engines.batches import run_children
 from amsim.model.registry.cell import new_registry
 from amsim.questions.preparation import prepared
@@ -27,6 +28,11 @@ def agrees(observed, expected, error):
     """The one statistical assertion, so that no tolerance is picked by hand."""
     gaps = np.abs(np.asarray(observed, float) - expected) / error
     assert gaps.size and np.all(gaps < STANDARD_ERRORS), f"{observed} against {expected} is {gaps} standard errors out"
+
+
+def with_calibrations_error(children, years=5):
+    """What a run's standard errors grow by, as the growth model is calibrated on a cohort of limited size."""
+    return np.sqrt(1 + children * years / (5 * AFRESH[-1][0]))
 
 
 def share_agrees(successes, trials, expected):

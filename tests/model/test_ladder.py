@@ -82,6 +82,12 @@ def log():
     return amsim.lives(load(GROWTH), 20_000)
 
 
+def size_at(row, days):
+    child = Observation(sex=row.sex, age_in_days=days)
+    scores = [float(child.length_or_height_for_age(size, auto_adjust=False)) for size in (50, 110)]
+    return 50 + 60 * (row.haz - scores[0]) / (scores[1] - scores[0])
+
+
 def test_weight_and_its_score_are_pygrowups_for_the_childs_two_scores(log):
     older = log[log.age > 0.1]
     extremes = [getattr(older, end)(15, name) for name in ("whz", "haz") for end in ("nsmallest", "nlargest")]
@@ -90,8 +96,9 @@ def test_weight_and_its_score_are_pygrowups_for_the_childs_two_scores(log):
         days = round(row.age * YEAR)
         child = Observation(sex=row.sex, age_in_days=days)
         assert float(child.weight_for_age(row.weight_kg)) == pytest.approx(row.waz, abs=0.05)  # it counts whole days
-        scores = [float(child.length_or_height_for_age(size, auto_adjust=False)) for size in (50, 110)]
-        size = round(50 + 60 * (row.haz - scores[0]) / (scores[1] - scores[0]), 1)
+        other = days + (1 if row.age * YEAR > days else -1)  # an infant grows a millimetre a day
+        size, beside = (size_at(row, it) for it in (days, other))
+        size = round(size + (beside - size) * abs(row.age * YEAR - days) * (730 not in (days, other)), 1)
         if 45 <= size <= 110 if days < 731 else 65 <= size <= 119:
             by_size = child.weight_for_length if days < 731 else child.weight_for_height
             assert float(by_size(row.weight_kg, size)) == pytest.approx(row.whz, abs=0.06)

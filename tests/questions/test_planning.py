@@ -4,7 +4,18 @@ import re
 
 import numpy as np
 import pytest
-from helpers import FROM_THE_START, YEAR, agrees, load, measure, rate_agrees, rows_of, run, validates
+from helpers import (
+    FROM_THE_START,
+    YEAR,
+    agrees,
+    load,
+    measure,
+    rate_agrees,
+    rows_of,
+    run,
+    validates,
+    with_calibrations_error,
+)
 
 import amsim
 from amsim.calibration.world import world_of_draw
@@ -25,9 +36,10 @@ DISTRICT = {"wasting_prevalence": 0.12, "sam_prevalence": 0.025, "births": 12_00
 )
 def test_the_baseline_reproduces_admissions_and_point_coverage(changes, given):
     results = run(changes | {"survey": DISTRICT | given}, children=150_000)
+    widening = with_calibrations_error(150_000) if "country" in changes else 1
     for key, figure in given.items():
         found = measure(results, key.replace("admissions", "enrolments"))
-        agrees(found.value, figure * (5 if "admissions" in key else 1), found.mc_error)
+        agrees(found.value, figure * (5 if "admissions" in key else 1), found.mc_error * widening)
     validates(results)
     assert set(results.inputs.query("layer == 'survey'").name) == {"sam_treatment.coverage", "mam_treatment.coverage"}
 

@@ -13,7 +13,7 @@ from amsim.model.height import NARROWEST
 from amsim.model.machinery.records import Records
 
 _FEWEST_CASES = 8.0  # a cell with this many children in a state is judged half by itself, and half by all the cells
-_LONGEST_STEP = 1.5
+_LONGEST_STEP, _LEAST_SWING, _NEARLY_ALL = 1.5, 0.03, 0.75
 
 
 class Figures(NamedTuple):
@@ -66,3 +66,20 @@ def gaps_to(wanted: Figures, shown: Records[Shown], children: float) -> Array:
         rates.append(np.log(np.divide(target, reached, out=np.ones_like(target), where=(reached > 0) & (target > 0))))
     rates[1][..., :INFECTION_COUNT] -= rates[0]  # deaths will move with cases
     return np.concatenate([wasting.clip(-_LONGEST_STEP, _LONGEST_STEP), stunting, *rates], axis=-1)
+
+
+class Pace:
+    """Where nearly all are treated, a whole step overshoots. So a cell whose wasting swings takes half steps after."""
+
+    def __init__(self) -> None:
+        self.last, self.swung = np.zeros(1), np.zeros(1, bool)
+
+    def step_for(self, gaps: Array, coverage: float) -> Array:
+        step, now = gaps.copy(), named(gaps).wasting[..., 1:]
+        if coverage > _NEARLY_ALL:  # elsewhere a swing is only chance
+            self.swung = self.swung | (
+                (now * self.last < 0) & (abs(now) > np.maximum(abs(self.last) / 2, _LEAST_SWING))
+            )
+        self.last = now
+        named(step).wasting[:] *= np.where(self.swung, 0.5, 1)
+        return step

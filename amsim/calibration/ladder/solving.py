@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from amsim.calibration.ladder.cohort import Shown, shown_by
-from amsim.calibration.ladder.gaps import FIGURE_COUNT, gaps_to, named, probit
+from amsim.calibration.ladder.gaps import FIGURE_COUNT, Pace, gaps_to, named, probit
 from amsim.calibration.ladder.sketch import MOVING
 from amsim.calibration.ladder.surveyed import (
     Place,
@@ -79,13 +79,15 @@ def solve(setting: Setting, year: Year, nearby: Fit | None) -> Fit:
     def whole_at(coverage: Array) -> Shown:
         return as_records(Shown, births[None] @ _mixed(parts, coverage)[:, FIRST_TREATED:].sum(axis=1))[0]
 
+    pace = Pace()
     for children, rounds, done in FROM_NEARBY if nearby else AFRESH:
+        pace.last = np.zeros(1)  # another cohort's error is no swing
         for _ in range(rounds):
             parts = _parts(year, corrections, place, children, all_sets=bool(solved.any()))
             sizes = [meet_coverage(place, survey, whole_at) / 2]
             shown, wanted = as_records(Shown, _mixed(parts, place.coverage))[:, MOVING], year.wanted(place)
             gaps = gaps_to(wanted, shown, children / len(SEXES))
-            corrections += gaps
+            corrections += pace.step_for(gaps, place.coverage.max())
 
             older, whole = np.s_[:, FIRST_TREATED - FIRST_POSTNEONATAL :], whole_at(place.coverage)
             weights = births[:, None] * shown["years"].sum(axis=-1)[older]
