@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from amsim.inputs.countries.access import access_in
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.packs.evidence import GROWTH, is_used, states_ration
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.pack import COUNTRY, EVIDENCE, FILE, PACK, Pack
 from amsim.inputs.packs.survey import MORTALITY_AGES, SIZES
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.labels import TREATED
 from amsim.notes import Note
 
 _COLUMNS = ["table", "name", "value", "lower", "upper", "unit", "basis", "source", "layer", "year"]
@@ -44,7 +46,7 @@ def inputs_table(pack: Pack, profile: Profile | None, model: str) -> pd.DataFram
         if by_the_dose or not is_used(name, model):
             continue
         bounds = [it.lower, it.upper] if it.lower < it.upper else [np.nan] * 2
-        year = figures[name].year if it.layer == COUNTRY and name in figures else np.nan
+        year = figures[name].year if it.layer == COUNTRY and it.basis == "printed" else np.nan
         rows.append(("parameters", name, it.value, *bounds, it.unit, it.basis, it.source, it.layer, year))
     for name, table in pack.tables.items():
         by_origin: dict[tuple[str, str], list[str]] = {}
@@ -68,6 +70,7 @@ def borrowing(scenario: Scenario) -> list[Note | str]:
     """In plain words, what a country and a survey set, and what was left to the pack."""
     given, own = scenario.survey.figures, scenario.settings.get("tables", {})
     notes: list[Note | str] = list(_of_a_country(scenario, scenario.profile)) if scenario.profile else []
+    notes += _of_admissions(scenario)
     if not given:
         return notes
     notes.append(Note("survey_totals", totals=", ".join(f"{key} = {it:,.9g}" for key, it in given.items())))
@@ -80,6 +83,23 @@ def borrowing(scenario: Scenario) -> list[Note | str]:
             "coverage or price that the scenario does not set."
         )
     return [*notes, *lacks_a_size(scenario)]
+
+
+def _of_admissions(scenario: Scenario) -> Iterator[str]:
+    """What is made of those that the country has reported, unless the user gives today's coverage."""
+    country, name = scenario.profile.country if scenario.profile else None, "sam_treatment.coverage"
+    access, today = access_in(country), scenario.pack.parameters[name]
+    if not access.reported or access.region or today.layer not in (COUNTRY, EVIDENCE):
+        return
+    if "sam_treatment" in scenario.survey.sets_coverage:
+        return
+    reported, place = access.reported, country.name if country else DEFAULT_PLACE
+    count = f"the {reported.sam:,} SAM admissions reported for {place} in {reported.year}"
+    if scenario.model != GROWTH:
+        yield f"The chain does not use {count}, as it cannot reach some countries' figures. The growth model does."
+        return
+    floor = " They are only those that UNICEF supported, so draws sample up to twice as many." if reported.floor else ""
+    yield f"Today's coverage of SAM treatment, {today.value * 100:.2g}%, is that which gives {count}.{floor}"
 
 
 def lacks_a_size(scenario: Scenario) -> Iterator[Note]:
@@ -100,6 +120,7 @@ def _not_the_users(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for name, words in {"mother.underweight_share": "underweight mothers", **coverages}.items():
         given = pack.parameters[name]
         solved = name.removesuffix(".coverage") in scenario.survey.sets_coverage
+        solved |= name.removesuffix(".coverage") in TREATED and scenario.model == GROWTH
         if not solved and given.basis not in ("assumed", "supplied") and (given.layer == COUNTRY or given.value):
             yield name, words
 

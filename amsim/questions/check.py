@@ -49,4 +49,6 @@ def check(scenarios: Sequence[Scenario]) -> Section:
         f"{words}"
     )
     solved = [f"The survey implies {name} = {value:.3f}." for name, value in world.solved.items()]
+    sam, mam = (world.values.parameters[f"{state}_treatment.coverage"] for state in ("sam", "mam"))
+    solved.append(f"Today's coverage of treatment is {sam:.3g} for SAM, and {mam:.3g} for MAM.")
     return Section("Check", [said], [table], notes=[*solved, *map(str, borrowing(first))])

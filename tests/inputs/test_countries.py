@@ -78,7 +78,7 @@ def test_every_country_gives_its_published_figures(keys):
 
 
 def test_a_country_has_its_own_causes_patterns_feeding_and_coverage():
-    scenario, own = load({"country": "Nigeria"}), published("NGA", 2022)
+    scenario, own = load({"country": "Nigeria"} | CHAIN), published("NGA", 2022)
     values = central(scenario.pack)
     years = person_years_in(values, 2022)
     deaths = (values.at("mortality", 2022) * years[..., None]).sum(axis=0)
@@ -116,9 +116,9 @@ def test_the_answer_says_whose_figures_they_are_and_asks_for_coverage(cli):
     assert status == 0 and said.startswith("Kenya, 2022-2026.") and "Kenya's GDP per head" in said
     report = html.unescape(Path("run/report.html").read_text(encoding="utf-8"))
     assert "Kenya's own: births (2022)" in report and "wasting (2022" in report and "Borrowed from Ethiopia's" in report
-    assert "SAM treatment in Kenya is not known. It is assumed to be 30%" in said
+    assert "MAM admissions in Kenya are not known" in said and "the 50,186 SAM admissions reported for Kenya" in report
     inputs = amsim.read("run").inputs.set_index("name")
-    assert inputs.loc["sam_treatment.coverage", ["lower", "upper", "basis"]].tolist() == [0.05, 0.65, "assumed"]
+    assert inputs.loc["sam_treatment.coverage", ["layer", "basis"]].tolist() == ["country", "derived"]
     assert inputs.loc["severe_wasting", ["layer", "year"]].tolist() == ["country", 2022]
 
 

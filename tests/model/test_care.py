@@ -107,7 +107,7 @@ def test_outcomes_account_for_every_course(today):
 
 def test_coverage_is_the_share_of_children_with_access_and_efficacy_the_share_who_respond_at_first(today):
     reach = today.coverage.query("intervention == 'sam_treatment' and year == 2024").iloc[0]
-    agrees(reach.coverage, 0.488, np.sqrt(0.25 / reach.eligible))
+    agrees(reach.coverage, load(GROWTH).pack.parameters["sam_treatment.coverage"].value, np.sqrt(0.25 / reach.eligible))
     own = today.treatment.query("state == 'sam'").sum()
     share_agrees(own.responded, own.enrolled, 0.7)
 
@@ -166,7 +166,7 @@ def test_each_key_of_a_protocol_moves_what_it_should():
     assert times.days.seldom > 1.2 and times.cured.brief < 0.8 and averted.sooner > 0
     assert averted.cheaper == 0 and times.cost.cheaper == pytest.approx(0.5)
     agrees(own.sachets.cheaper / own.admissions.cheaper, 100, 60 * np.sqrt(2 / 3_000))
-    assert "admitting muac < 115 or whz < -3 or waz" in " ".join(repr(results).split())
+    assert "admitting MUAC < 115, or WHZ < -3, or WAZ" in " ".join(repr(results).split())
 
 
 @pytest.mark.parametrize("share", [0, 0.6])

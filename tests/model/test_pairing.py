@@ -12,6 +12,7 @@ from helpers import CHAIN, COUNT_TABLES, GROWTH, SCENARIOS, lives, load, measure
 import amsim
 
 NO_EFFECT = {f"parameters.sqlns.{name}_rr": 1 for name in ("mam_onset", "severe_stunting", "moderate_stunting")}
+MAM_COVERAGES = ("parameters.mam_treatment.coverage", "interventions.mam_treatment.coverage")
 both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, CHAIN, GROWTH], ids=["study", "chain", "growth"])
 
 
@@ -26,7 +27,7 @@ both_sets_of_evidence = pytest.mark.parametrize("evidence", [{}, CHAIN, GROWTH],
             "programmes.talk": {"priced_by": "child_year", "from_months": 7},
             "interventions.talk": {"coverage": 0.9, "months": [3, 4]},
         },
-        {"evidence": "current", "interventions.ors.coverage": 0.295, "interventions.mam_treatment.coverage": 0.488},
+        GROWTH | {"interventions.ors.coverage": 0.295} | dict.fromkeys(MAM_COVERAGES, 0.3),
     ],
 )
 def test_an_intervention_that_changes_nothing_averts_exactly_nothing(changes):

@@ -62,11 +62,13 @@ def test_a_manifest_has_its_cautions_as_words_and_as_records_and_the_brief_can_d
     manifest = json.loads((results.save("run") / "manifest.json").read_text(encoding="utf-8"))
     no_size, *others = (Note(**record) for record in manifest["cautions"])
     assert list(map(str, others)) == manifest["warnings"] and str(no_size) in manifest["borrowed"]
-    assert [it.kind for it in others][:2] == ["implausible", "coverage_assumed"]
+    assert [it.kind for it in others][:2] == ["implausible", "mam_admissions_assumed"]
     checks = brief(results, {}).lists["Check these first"]
     assert checks[0] == str(no_size) and checks[2].endswith("is 0.9, outside the plausible 0.0003 to 0.75.")
     del results.manifest["cautions"]  # as in a run of version 1.1.0
-    assert "is 0.9, outside" in " ".join(brief(results, {}).lists["Check these first"]) and "30%" in repr(results)
+    assert "is 0.9, outside" in " ".join(brief(results, {}).lists["Check these first"]) and "1.8 times" in " ".join(
+        repr(results).split()
+    )
 
 
 def test_a_target_of_none_is_a_cut_of_the_coverage_that_a_survey_implies():

@@ -3,24 +3,27 @@
 import numpy as np
 from attrs import evolve
 
+from amsim.inputs.countries.access import with_access
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.countries.tables import tables_of
-from amsim.inputs.packs.evidence import bundled_under
+from amsim.inputs.packs.evidence import GROWTH, bundled_under
 from amsim.inputs.packs.pack import COUNTRY, REGION, Pack, Parameter
 from amsim.inputs.packs.parameters import checked, default_distribution
 from amsim.inputs.published.figures import digests
 from amsim.inputs.tables.table import Table
 
-# Where nobody has published the coverage of treatment: about the mean of the three countries that have, widely.
+# The chain's coverage of treatment, where nobody has published it: about the mean of the three countries that have.
 ASSUMED_COVERAGE, _LEAST_COVERAGE, _MOST_COVERAGE = 0.3, 0.05, 0.65
 
 
-def with_country(pack: Pack, profile: Profile, evidence: str) -> Pack:
+def with_country(pack: Pack, profile: Profile, evidence: str, model: str) -> Pack:
     """And then with its region, if the profile is a region's."""
     tables, notes = _tables(pack, profile, evidence)
     national = _tables(pack, profile.whole, evidence)[0] if profile.whole else tables
     parameters = pack.parameters | _parameters(pack, profile, evidence)
-    pack = pack.under(COUNTRY, national, parameters=parameters, files=pack.files | digests(), notes=pack.notes + notes)
+    files = pack.files | digests("indicators", "regional_indicators")
+    pack = pack.under(COUNTRY, national, parameters=parameters, files=files, notes=pack.notes + notes)
+    pack = with_access(pack, profile.country) if model == GROWTH else pack
     return pack.under(REGION, tables) if profile.region else pack
 
 

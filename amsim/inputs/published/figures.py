@@ -31,9 +31,9 @@ def rows_of(name: str) -> list[dict[str, str]]:
 
 
 @cache
-def digests() -> dict[str, tuple[str, str]]:
+def digests(*names: str) -> dict[str, tuple[str, str]]:
     """As in `Pack.files`."""
-    files = (FOLDER / f"{name}.csv" for name in ("indicators", "regional_indicators"))
+    files = (FOLDER / f"{name}.csv" for name in names)
     return {f"world.{it.stem}": (f"amsim/data/world/{it.name}", sha256(it.read_bytes()).hexdigest()) for it in files}
 
 

@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from amsim.inputs.countries.access import access_in
 from amsim.inputs.countries.profile import cautions
+from amsim.inputs.packs.evidence import CHAIN
 from amsim.inputs.packs.files import DEFAULT_PLACE, default_pack
-from amsim.inputs.packs.pack import COUNTRY, FILE, PACK, Pack
+from amsim.inputs.packs.pack import COUNTRY, FILE, PACK, Pack, Parameter
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.rescaling import PER_10_POINTS, mortality_follows_wasting
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.plausible import plausible_range
+from amsim.inputs.published.admissions import MAM_FOR_EACH_SAM
+from amsim.inputs.published.names import Country
 from amsim.inputs.scenarios.layers import OVERRIDES, Layer
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.inputs.tables.figures import NUMERIC
@@ -123,12 +127,23 @@ def _country(scenario: Scenario) -> Iterator[Note]:
     today = {name: pack.parameters[f"{name}.coverage"] for name in pack.programme_names}
     today = {name: it for name, it in today.items() if it.layer == COUNTRY and name not in survey.sets_coverage}
     place = profile.country.name
-    if assumed := [name for name in TREATED if name in today and today[name].basis == "assumed"]:
-        said: dict[str, Any] = dict(zip(NUMERIC, today[assumed[0]].figures, strict=True))
-        said["titles"] = " and ".join(pack.titles[name] for name in assumed)
-        said["admissions"] = [f"survey.{name[:3]}_admissions" for name in assumed]
-        said["coverages"] = [f"parameters.{name}.coverage" for name in assumed]
-        yield Note("coverage_assumed", said["admissions"][-1], place=place, **said)
+    if assumed := {name: today[name] for name in TREATED if name in today and today[name].basis == "assumed"}:
+        yield _assumed_coverage(scenario, profile.country, assumed)
     for name, targets in scenario.interventions.items():
         if name in today and (target := targets.coverage) is not None and target < today[name].value:
             yield Note("cut", f"interventions.{name}.coverage", target=target, today=today[name].value, place=place)
+
+
+def _assumed_coverage(scenario: Scenario, country: Country, assumed: Mapping[str, Parameter]) -> Note:
+    titles, access = scenario.pack.titles, access_in(country)
+    said: dict[str, Any] = {"place": country.name, "admissions": [f"survey.{name[:3]}_admissions" for name in assumed]}
+    said |= {"key": said["admissions"][-1], "coverages": [f"parameters.{name}.coverage" for name in assumed]}
+    if scenario.model == CHAIN:
+        said |= dict(zip(NUMERIC, next(iter(assumed.values())).figures, strict=True))
+        return Note("coverage_assumed", titles=" and ".join(titles[name] for name in assumed), **said)
+    said["shares"] = " and ".join(f"{it.value * 100:.2g}% for {titles[name]}" for name, it in [*assumed.items()][::-1])
+    if not access.region:
+        return Note("mam_admissions_assumed", times=MAM_FOR_EACH_SAM, **said)
+    if access.reported:
+        return Note("too_few_reported", region=access.region, count=access.reported.sam, **said)
+    return Note("regions_coverage", region=access.region, **said)

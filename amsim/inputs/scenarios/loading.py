@@ -10,6 +10,7 @@ import attrs
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse
+from amsim.inputs.countries.access import with_access
 from amsim.inputs.countries.layer import with_country
 from amsim.inputs.countries.profile import Profile
 from amsim.inputs.countries.thresholds import affordability_of
@@ -155,8 +156,8 @@ def _layered(pack: Pack, settings: Mapping[str, Any], evidence: str, model: str,
     location = settings.get("location")
     tables = {name: path for name, path in settings.get("tables", {}).items() if name in TABLE_NAMES}
     pack = with_evidence(pack, evidence)
-    pack = for_growth(pack, evidence) if model == GROWTH else pack
-    pack = with_country(pack, profile, evidence) if profile else pack
+    pack = with_access(for_growth(pack, evidence), None) if model == GROWTH else pack
+    pack = with_country(pack, profile, evidence, model) if profile else pack
     own_risks = "relative_risks" in tables
     # The file's risks take the place of the pack's alone, and the evidence then adds to them likewise.
     risks = {"relative_risks": pack.up_to(PACK).tables["relative_risks"]} if own_risks else {}
