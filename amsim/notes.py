@@ -39,6 +39,9 @@ class Voice(Formatter):
     def key(self, key: str) -> str:
         return key
 
+    def protocol(self, name: str) -> str:
+        return name
+
     def worded(self, note: Note) -> str:
         remedy = self.filled(MESSAGES[note.remedy or note.kind].get("remedy", ""), note)
         place = filter(None, (note.source, note.row and f"row {note.row}"))

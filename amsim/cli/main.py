@@ -11,14 +11,14 @@ from typing import Any
 
 import click
 
-from amsim.cli import app, data, places, questions, runs
+from amsim.cli import app, data, places, protocols, questions, runs
 from amsim.errors import InputError, RunError, suggest
 from amsim.version import VERSION
 
 BAD_INPUT, RUN_FAILED, INTERRUPTED = 2, 3, 130
 _TASKS = {
     "Start": (app.app, data.init, data.import_files, runs.check),
-    "Plan": (runs.run, places.places, questions.combinations, questions.capacity, runs.report),
+    "Plan": (runs.run, protocols.protocols, places.places, questions.combinations, questions.capacity, runs.report),
     "Test the answer": (questions.sensitivity, runs.validate, questions.scorecard, questions.compare),
     "Teach and study": (questions.trace, questions.lives),
 }

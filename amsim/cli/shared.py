@@ -59,14 +59,17 @@ def overrides_of(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, An
     return overrides | {key: value for key, value in named.items() if value is not None}, run
 
 
+def paths_of(files: Sequence[Path]) -> list[str]:
+    """Windows leaves patterns such as alt*.toml to the program."""
+    patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
+    return list(dict.fromkeys(it for each in patterns for it in sorted(glob.glob(each)) or [each]))  # noqa: PTH207
+
+
 def load_files(files: Sequence[Path], **settings: Any) -> list[Scenario]:
     from amsim.inputs.scenarios.loading import load
 
-    # Windows leaves patterns such as alt*.toml to the program.
-    patterns = [glob.escape(str(file)) if file.exists() else str(file) for file in files]
-    paths = [path for pattern in patterns for path in sorted(glob.glob(pattern)) or [pattern]]  # noqa: PTH207
     overrides, run = overrides_of(settings)
-    return [load(path, overrides, **run) for path in dict.fromkeys(paths or (None,))]
+    return [load(path, overrides, **run) for path in paths_of(files) or (None,)]
 
 
 def load_file(file: Path | None, **settings: Any) -> Scenario:
@@ -134,6 +137,8 @@ def show_and_save(found: Answer, folder: Path) -> None:
     click.echo(as_text(found.sections))
     for title, table in found.tables.items():
         write_table(folder / f"{title}.csv", table)
+    for name, write in found.files.items():
+        write(folder / name)
     for title, draw in (pair for section in found.sections for pair in section.figures.items()):
         with writing(folder / f"{title}.png") as path:
             path.write_bytes(rendered(draw(), "png"))

@@ -24,6 +24,7 @@ _UNITS = {
     Measure.AGE_MONTHS: (0, 60, "in months", 24),
     Measure.WEIGHT_KG: (1, 30, "in kilograms", 7),
 }
+_WORDS = {name: name.upper() for name in MEASURES} | {"age_months": "months of age", "weight_kg": "kg of weight"}
 _IN_WHOLE_UNITS = (Measure.MUAC, Measure.AGE_MONTHS)  # so `muac <= 124` and `muac < 125` are the same children
 
 
@@ -68,6 +69,10 @@ def meets(measurements: Array, any_of: Iterable[str]) -> Array:
         used = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
         met |= ((measurements[..., used] >= lower[used]) & (measurements[..., used] < upper[used])).all(axis=-1)
     return met
+
+
+def criterion_in_words(text: str) -> str:
+    return re.sub(r"\w+", lambda word: _WORDS.get(word[0].lower(), word[0]), text)
 
 
 def _lines(value: Any) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from amsim.analysis.summary import ALL_YEARS, last_year, pick
+from amsim.inputs.packs.evidence import CHAIN
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
 from amsim.labels import TREATED
@@ -19,6 +20,7 @@ from amsim.report.terms import (
     doubt,
     featured,
     is_current,
+    model_in,
     negated,
     place_of,
     settings_of,
@@ -28,6 +30,7 @@ from amsim.report.terms import (
 from amsim.study.folder import Findings
 
 _PICTURES = ("admissions", "sam", "averted_by_cause", "costs")  # the first that says something
+_SAID_APART = ("no_size", "coverage_assumed", "mam_admissions_assumed", "regions_coverage", "too_few_reported")
 _MOST_CHECKS, _MOST_WARNINGS, _MOST_PROGRAMMES = 5, 2, 4
 
 
@@ -101,13 +104,16 @@ def _changes(findings: Findings, name: str) -> list[tuple[str, str]]:
     without = yearly.loc[BASELINE, year]
     against = plain(without.value * 100, doubt(without) * 100)
     words = f"have severe acute malnutrition (SAM) in {period_of(findings, year)}, against {against}%"
-    ratio = pick(summary, "cost_per_daly_averted").loc[name]
-    last = change("dalys_averted", "healthy years of life gained (DALYs averted)", "healthy years of life lost (DALYs)")
-    if ratio.value > 0:
-        last = _tile(ratio, "USD for each healthy year of life gained (DALY averted), undiscounted")
+    # Version 1.1.0 has no cost per death, and a harm or a saving has none.
+    ratios = pick(summary, "cost_per_death_averted")
+    second = change(
+        "dalys_averted", "healthy years of life gained (DALYs averted)", "healthy years of life lost (DALYs)"
+    )
+    if ratios.value.get(name, 0) > 0:
+        second = _tile(ratios.loc[name], "USD for each death averted, undiscounted")
     deaths = change("deaths_averted", "deaths averted", "more children die")
     cost = change("extra_cost", "USD of extra cost", "USD saved")
-    return [deaths, _tile(yearly.loc[name, year], words, 100, "%"), cost, last]
+    return [deaths, second, cost, _tile(yearly.loc[name, year], words, 100, "%")]
 
 
 def _certainty(findings: Findings) -> Iterator[str]:
@@ -133,7 +139,7 @@ def _assumptions(findings: Findings, name: str, voice: Voice) -> Iterator[str]:
     today = {titles[programme]: inputs.loc[f"{programme}.coverage"] for programme in changed}
     if assumed := [f"{title} ({it.value:.0%})" for title, it in today.items() if it.basis == "assumed" and it.value]:
         yield f"Today's coverage of {' and '.join(assumed)} is assumed, and not measured."
-    others = [voice.finding(note) for note in cautions if note.kind not in ("no_size", "coverage_assumed")]
+    others = [voice.finding(note) for note in cautions if note.kind not in _SAID_APART]
     yield from (words[0].upper() + words[1:] for words in others[:_MOST_WARNINGS])
     costs = findings.tables["services"].groupby(["scenario", "intervention"]).cost.sum()
     extra = (
@@ -148,5 +154,5 @@ def _assumptions(findings: Findings, name: str, voice: Voice) -> Iterator[str]:
         low = "" if is_current(findings) else ", from a 2022 study, and well below what delivery costs"
         yield f"Prices are not local ones{low}: {' and '.join(prices)}."
     yield "The risk of death in untreated SAM is uncertain severalfold, and lives saved move with it."
-    if settings_of(findings)["survey"].get("definition", WHZ) == WHZ:
+    if settings_of(findings)["survey"].get("definition", WHZ) == WHZ and model_in(findings) == CHAIN:
         yield "Cases are by weight-for-height. Programmes also admit by arm circumference, so caseloads are larger."

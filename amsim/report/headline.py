@@ -9,6 +9,7 @@ import pandas as pd
 from attrs import evolve
 
 from amsim.analysis.summary import last_year, pick
+from amsim.inputs.criteria import criterion_in_words
 from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
@@ -152,13 +153,17 @@ _PROTOCOL_WORDS = {
     "visit_days": "a visit every {:g} days",
     "longest_days": "at most {:g} days",
 }
-_JOINED_BY = {"admit": " or ", "discharge": " and "}
+_JOINED_BY = {"admit": ", or ", "discharge": " and "}
 
 
 def _rule_in_words(key: str, given: Any) -> str:
     if isinstance(given, list | tuple):
-        return _PROTOCOL_WORDS[key].format(_JOINED_BY.get(key, ", otherwise ").join(given))
+        return _PROTOCOL_WORDS[key].format(_JOINED_BY.get(key, ", otherwise ").join(map(criterion_in_words, given)))
     return _PROTOCOL_WORDS[key].replace("{}", "{:g}").format(given)
+
+
+def protocol_words(targets: dict[str, Any]) -> str:
+    return "; ".join(_rule_in_words(key, targets[key]) for key in _PROTOCOL_WORDS if targets.get(key) is not None)
 
 
 def programme_words(title: str, targets: dict[str, Any]) -> str:
@@ -166,7 +171,7 @@ def programme_words(title: str, targets: dict[str, Any]) -> str:
         f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
     )
     months = f"in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
-    protocol = ", ".join(_rule_in_words(key, targets[key]) for key in _PROTOCOL_WORDS if targets.get(key) is not None)
+    protocol = protocol_words(targets)
     parts = [title, figures and f"at {figures}", protocol and f"by a new protocol ({protocol})", months]
     return " ".join(filter(None, ["targeted", *parts] if targets.get("targeted") else parts))
 

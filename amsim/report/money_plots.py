@@ -1,12 +1,13 @@
-"""Pictures of cost-effectiveness, from a table of draw, strategy, cost and effect."""
+"""Pictures of cost-effectiveness. A `table` has draw, strategy, cost and effect, unless it says otherwise."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from amsim.analysis import economics
+from amsim.analysis.rationing import SAVED, Limit, Reach, Yearly
 from amsim.report.numbers import in_units
 from amsim.report.style import COLOURS, canvas, legend, look, short, styled
 from amsim.report.terms import EFFECT_WORDS, discounting
@@ -100,4 +101,25 @@ def tornado(table: pd.DataFrame, measure: str, words: str, central: float, most:
     axes.grid(False, axis="y")
     if handles:
         legend(figure, list(handles.values()), list(handles))
+    return figure
+
+
+@styled
+def supply_curves(yearly: Yearly, limit: Limit, reaches: Mapping[str, Reach]) -> Figure:
+    """A protocol's line is level once it reaches all whom it may."""
+    at, today, allowed = limit.figure, yearly.today, yearly.allowed(limit)
+    widest = 1.6 * max(allowed, today[at]) or 1
+    scale, across = in_units(f"{limit.unit[0].upper()}{limit.unit[1:]} a year", widest)
+    title, up = "What each protocol does with the supply", "Deaths averted a year, against today"
+    figure, axes = canvas(title, f"{across}; the dotted line is the limit", up, height=4.6, width=6.5)
+    handles = []
+    for index, corners in enumerate(map(yearly.corners, reaches.values()), start=1):
+        used = np.append(corners[corners[:, at] < widest, at], widest)
+        averted = np.interp(used, corners[:, at], corners[:, SAVED]) - today[SAVED]
+        axes.plot(used / scale, averted, color=look(index)["color"], linewidth=1.3)
+        handles += axes.plot(allowed / scale, np.interp(allowed, used, averted), markersize=6, **look(index))
+    handles += axes.plot(today[at] / scale, 0, "*", color=COLOURS[0], markersize=12)
+    axes.axvline(allowed / scale, color=COLOURS[0], linestyle=":", linewidth=1)
+    axes.set_xlim(0, widest / scale)
+    legend(figure, handles, [*reaches, "today"])
     return figure

@@ -12,6 +12,7 @@ from amsim.calibration.world import World
 from amsim.engines.batches import batch_count
 from amsim.engines.sharing import SharedLives
 from amsim.errors import InputError, RunError
+from amsim.inputs.packs.evidence import CHAIN, GROWTH
 from amsim.inputs.scenarios.scenario import Scenario
 from amsim.study.checkpoint import Checkpoint
 from amsim.study.executors import MOST_WORKERS, Pool, available_cores, open_pool
@@ -21,6 +22,7 @@ Work = TypeVar("Work")
 Done = TypeVar("Done")
 # Rough seconds for a child of one scenario, used only to tell whether starting workers would pay.
 _SECONDS = {"simpy": 6e-5, "compiled": 3e-6, "timestep": 4e-5}
+_SLOWER = {CHAIN: 1, GROWTH: 3}
 _WORTH_WORKERS_SECONDS = 3
 
 
@@ -48,7 +50,8 @@ def _workers_for(pieces: Sequence[Piece], execution: ExecutionOptions) -> int:
     for piece in pieces:
         run = piece.scenarios[0].run
         share = 1 if run.draws else len(piece.batches) / batch_count(piece.scenarios[0])
-        seconds += _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.draw > 0)
+        own = _SECONDS[run.engine] * run.children * len(piece.scenarios) * share + 0.04 * (piece.draw > 0)
+        seconds += own * _SLOWER[piece.scenarios[0].model]
     return max(min(execution.workers or (available_cores() if seconds > _WORTH_WORKERS_SECONDS else 1), len(pieces)), 1)
 
 

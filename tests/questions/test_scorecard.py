@@ -145,7 +145,8 @@ def test_the_command_counts_only_checks_and_marks_the_rest_apart(cli):
     card, said = pd.read_csv("card/scorecard.csv"), " ".join(said.split())
     assert status == 0 and " ".join(card) == "name role published lower upper amsim mc_error inside source fold_error"
     assert list(card.name) == list(published_studies())
-    assert set(card.name[card.amsim.isna()]) == {"mango_reduced_dose", "sahel_point_coverage"}, "the chain has neither"
+    beyond = {"mango_reduced_dose", "sahel_point_coverage", *card.name[card.name.str.match("compas|optima")]}
+    assert set(card.name[card.amsim.isna()]) == beyond, "the chain has no dose, and cannot reach Niger's admissions"
     checks = card.query("role == 'check'")
     judged = checks.dropna(subset="inside")
     assert list(judged.inside) == list(judged.amsim.between(judged.lower, judged.upper))

@@ -15,6 +15,8 @@ from amsim.inputs.scenarios.scenario import Scenario
 from amsim.labels import Array
 
 UNTREATED, TREATMENT = "untreated_sam_died_in_a_year", "sam_treatment_usd_per_daly"
+PER_DEATH, PER_100 = "sam_usd_per_death_averted", "deaths_averted_per_100_treated"
+PER_100_LOST = "osendarp_deaths_per_100_untreated"
 _MOST_LIVES = 100_000
 
 
@@ -36,6 +38,8 @@ def break_even_table(baseline: Scenario, world: World, thresholds: Sequence[floa
     rows = [
         ("untreated_death_risk", np.nan, *np.divide(found[UNTREATED].estimated(), 100)),
         ("cost_per_daly_averted", np.nan, *found[TREATMENT].estimated()),
+        ("cost_per_death_averted", np.nan, *found[TREATMENT].estimated(design_of(studies[PER_DEATH]).estimate)),
+        ("deaths_averted_per_100", np.nan, *found[TREATMENT].estimated(design_of(studies[PER_100]).estimate)),
         *(("break_even_risk", limit, *together.estimated(partial(_break_even, limit))) for limit in thresholds),
     ]
     return pd.DataFrame(rows, columns=["measure", "threshold", "value", "mc_error"])

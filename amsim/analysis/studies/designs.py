@@ -75,7 +75,7 @@ def _exits(study: Study, cohort: Cohort) -> Array:
 
 def _counts(study: Study, sample: Sample) -> Array:
     """From registers of births, deaths and services, in which nobody is measured."""
-    cells, older = sample.cells, sample.cells[FIRST_TREATED:]
+    cells, older, care = sample.cells, sample.cells[FIRST_TREATED:], TREATED.index(study.programme)
     first, last = (np.abs(np.array(AGE_EDGES) - months / 12).argmin() for months in study.months or (0, 0))
     in_sam = older["arm_years"][:, CASES_BY["combined"][0]].sum(axis=(0, 1))
     figures = {
@@ -84,6 +84,10 @@ def _counts(study: Study, sample: Sample) -> Array:
         "sam_cases_per_case": (older["moves"][:, Wasting.MAM, Wasting.SAM], years_by_state(older)[:, Wasting.SAM]),
         "sam_admissions": (cells["units"][:, Care.SAM_TREATMENT] * sample.to_national_year, 0),
         "sam_point_coverage": (in_sam[1], in_sam),
+        "sachets_for_each_cure": (cells["exit_sachets"][:, care], cells["exits"][:, care, Outcome.CURED]),
+        "sachets_of_a_course": (cells["exit_sachets"][:, care], cells["exits"][:, care]),
+        "sachets_of_any_course": (cells["exit_sachets"], cells["exits"]),
+        "days_to_cure": (cells["exit_days"][:, care, Outcome.CURED], cells["exits"][:, care, Outcome.CURED]),
     }
     return np.array([np.sum(part) for part in figures[study.figure]])
 

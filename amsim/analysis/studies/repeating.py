@@ -1,7 +1,6 @@
 """Simulating the arms that some studies need, each once, and taking every study's sums from them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from amsim.inputs.packs.evidence import CHAIN, growth_evidence
 from amsim.inputs.packs.parameters import unset
 from amsim.inputs.packs.survey import Survey
 from amsim.inputs.scenarios.loading import draft_of
+from amsim.inputs.scenarios.protocols import bundled_protocol
 from amsim.inputs.scenarios.scenario import Intervention, ScaleUp, Scenario
 from amsim.labels import TREATED, Array
 from amsim.model.machinery.records import blank
@@ -28,7 +28,6 @@ from amsim.model.parameters import Model
 from amsim.model.registry.cell import new_registry
 
 _BATCHES = 30
-_BEFORE_ANY_BIRTH = timedelta(days=6 * 366)
 
 
 @frozen(eq=False)
@@ -62,6 +61,8 @@ def repeat(
     for done, (arm, names) in enumerate(users.items()):
         if progress:
             progress(done, len(users))
+        if arm.protocol and baseline.model == CHAIN:  # which has no rules of treatment
+            continue
         try:
             scenario, own_world = _place_of(arm, baseline, world)
         except NoSolutionError:  # as for the chain, where admissions are more than it can give
@@ -93,16 +94,17 @@ def _place_of(arm: Arm, baseline: Scenario, world: World) -> tuple[Scenario, Wor
 
 
 def _model_of(arm: Arm, baseline: Scenario, world: World) -> Model:
-    day = baseline.run.start - _BEFORE_ANY_BIRTH
-    dates, targets = ScaleUp(day, day), {name: Intervention(coverage=coverage) for name, coverage in arm.coverages}
+    targets = dict(zip(TREATED, bundled_protocol(arm.protocol).treatments, strict=True)) if arm.protocol else {}
+    targets |= {name: evolve(targets.get(name, Intervention()), coverage=share) for name, share in arm.coverages}
     if arm.dose:
         targets["sam_treatment"] = Intervention(sachets_a_day=arm.dose)
+    scenario = baseline.settled(targets)
     if arm.fed:
         none_before = {"mam_treatment.coverage": 0.0, "mam_treatment.wait_days": 0.0}
         world = evolve(world, values=evolve(world.values, parameters=world.values.parameters | none_before))
-        dates = ScaleUp(*[baseline.run.start] * 3)
         targets["mam_treatment"] = Intervention(coverage=1, admit=("age_months >= 6",))
-    model = world.model(evolve(baseline, interventions=targets, scale_up=dates))
+        scenario = evolve(baseline, interventions=targets, scale_up=ScaleUp(*[baseline.run.start] * 3))
+    model = world.model(scenario)
     if baseline.model == CHAIN:  # which is measured with the same errors
         set_ladder(model.constants[0], {name: it.value for name, it in growth_evidence(False).parameters.items()})
     return model

@@ -21,6 +21,7 @@ class Arm:
 
     coverages: tuple[tuple[str, float], ...] = ()
     dose: tuple[str, ...] = field(default=(), converter=tuple)  # SAM's, in sachets a day
+    protocol: str = ""  # a bundled one
     fed: bool = False  # whether everyone is admitted to MAM treatment on the run's first day
     wasting: float = 0.0  # another place, with this prevalence and no treatment
     country: str = ""  # or a country, with its own admissions

@@ -1,6 +1,6 @@
 """A scenario in memory, section by section."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from attrs import evolve, field, fields_dict, frozen
@@ -20,6 +20,7 @@ METHODS = ("incidence", "duration", "recovery", "given")
 EFFECTS = ("dalys", "deaths", "sam_cases")
 PROTOCOL = ("unit_cost", "sachets", "recovery_days", "wait_days")
 DOSES = ("kcal_per_kg", "sachets_a_day")
+_BEFORE_ANY_BIRTH = timedelta(days=6 * 366)
 _MULTIPLIER = number(0, limits.MULTIPLIER)
 
 
@@ -194,6 +195,11 @@ class Scenario:
 
     def offering(self, name: str, interventions: dict[str, Intervention]) -> "Scenario":
         return evolve(self, name=name, interventions=interventions)
+
+    def settled(self, interventions: dict[str, Intervention]) -> "Scenario":
+        """With these in place since before any of its children was born."""
+        day = self.run.start - _BEFORE_ANY_BIRTH
+        return evolve(self, interventions=interventions, scale_up=ScaleUp(day, day))
 
     def baseline(self) -> "Scenario":
         return self.offering(BASELINE, {})
