@@ -9,12 +9,13 @@ import pandas as pd
 from amsim.analysis.statistics import ratio
 from amsim.analysis.summary import long_table
 from amsim.calibration.timeline import slot_years, slots_of
-from amsim.inputs.scenarios.scenario import Scenario
+from amsim.inputs.scenarios.scenario import Run, Scenario
 from amsim.labels import CARTON, DAYS_PER_YEAR, Array
 from amsim.study.pieces import Tally
 from amsim.study.totals import TOTALS
 
 PROGRAMMES = ("sam_treatment", "mam_treatment")
+_FIGURES = {"admissions": "enrolments", "in_treatment": "care_years", "sachets": "sachets", "cost": "cost"}
 USUAL_K = 1.6  # the Nutrition Cluster's default: a year's new cases for each prevalent one
 
 
@@ -22,20 +23,28 @@ def _of_both(totals: Array, name: str) -> Array:
     return totals[..., [TOTALS.index(f"{programme[:3]}_{name}") for programme in PROGRAMMES]]
 
 
+def supply_figures(run: Run, totals: Array) -> Array:
+    """From totals by slot and total to figures by slot, programme and each of `_FIGURES`."""
+    figures = np.stack([_of_both(totals, name) for name in _FIGURES.values()], axis=-1)
+    figures[..., list(_FIGURES).index("in_treatment")] /= slot_years(run)[:, None]
+    return figures
+
+
+def supplies_table(run: Run, axes: dict[str, Sequence[object]], figures: Array) -> pd.DataFrame:
+    """`axes` are those of `figures` that come before its slots."""
+    years, months = np.array(slots_of(run)).T
+    columns = dict(zip(_FIGURES, np.moveaxis(figures, -1, 0), strict=True))
+    table = long_table(axes | {"year": range(len(years)), "programme": PROGRAMMES}, columns)
+    table.insert(len(axes) + 1, "month", months[table.year] if run.monthly else np.nan)
+    table.insert(table.shape[1] - 1, "cartons", table.sachets / CARTON)
+    return table.assign(year=years[table.year])
+
+
 def supply_tables(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.DataFrame]:
     """With draws, these are of their mean."""
     run, names, totals = scenarios[0].run, [each.name for each in scenarios], np.mean(tally.by_draw, axis=0)
-    (years, months), lengths = np.array(slots_of(run)).T, slot_years(run)
-    columns = {
-        "admissions": _of_both(totals, "enrolments"),
-        "in_treatment": _of_both(totals, "care_years") / lengths[:, None],
-        "sachets": _of_both(totals, "sachets"),
-        "cartons": _of_both(totals, "sachets") / CARTON,
-        "cost": _of_both(totals, "cost"),
-    }
-    supplies = long_table({"scenario": names, "year": range(len(years)), "programme": PROGRAMMES}, columns)
-    supplies.insert(2, "month", months[supplies.year] if run.monthly else np.nan)
-    supplies["year"] = years[supplies.year]
+    years, lengths = np.array(slots_of(run))[:, 0], slot_years(run)
+    supplies = supplies_table(run, {"scenario": names}, supply_figures(run, totals))
 
     distinct, firsts = np.unique(years, return_index=True)
     days = np.rint(np.add.reduceat(lengths, firsts) * DAYS_PER_YEAR)

@@ -26,6 +26,10 @@ from amsim.inputs import fields
 @click.option(
     "--map", "map_file", type=PATH, metavar="FILE", help="Outlines, as GeoJSON or a shapefile. Ethiopia's are bundled."
 )
+@click.option(
+    "--waste", default="0.1", metavar="SHARE", help="Food to order for waste, over what is used. Default: 0.1."
+)
+@click.option("--buffer", default="2", metavar="MONTHS", help="Buffer stock to order, in months of use. Default: 2.")
 @options("children", "draws", "seed", "engine", *WORLD, *WORK)
 @click.option("--resume", is_flag=True, help="Go on with the job in --out. Finished places are not run again.")
 def places(
@@ -36,6 +40,8 @@ def places(
     floor: str | None,
     columns: tuple[str, ...],
     map_file: Path | None,
+    waste: str,
+    buffer: str,
     resume: bool,
     **settings: Any,
 ) -> None:
@@ -47,6 +53,7 @@ def places(
     from amsim.inputs.scenarios.loading import draft_of
     from amsim.questions.places import answer, plan, work
     from amsim.questions.run import HOW_TO_RESUME, NEW_OR_RESUME, require_folder_to_resume
+    from amsim.report.orders import Allowances
     from amsim.study.folder import new_folder_name
 
     require_folder_to_resume(resume, out := settings["out"])
@@ -56,13 +63,16 @@ def places(
     if columns and (not table or len(named) < len(columns) or not all("=" in it for it in columns)):
         raise InputError('--column needs a table, and each role once with its header, as in --column "place=Woreda".')
     least, usd = read_option("--floor", floor, fields.proportion) or 0, read_option("--budget", budget, fields.dollars)
+    allowances = Allowances(
+        read_option("--waste", waste, fields.proportion), read_option("--buffer", buffer, fields.number(0, 24))
+    )
     draft, coverages = draft_of(file, *overrides_of(settings)), listed("--levels", levels, 0, 1)
     with computing(settings) as execution:
         job = plan.planned(draft, table, map_file, usd, coverages, bool(settings["engine"]), named, least)
         folder = out or new_folder_name("places")
         with claimed(folder, NEW_OR_RESUME, may_hold=work.RECORD if resume else None):
             try:
-                found = answer.places(job, execution, folder)
+                found = answer.places(job, execution, folder, allowances)
             except (KeyboardInterrupt, RunError) as stop:
                 stop.add_note(HOW_TO_RESUME.format(folder))
                 raise

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -36,6 +37,7 @@ class Answer:
     title: str
     sections: list[Section]
     tables: dict[str, pd.DataFrame]
+    files: dict[str, Callable[[Path], None]] = field(factory=dict)  # any others, each with what writes it
 
 
 def by_scenario(rows: Mapping[str, Iterable[str]], names: Iterable[str]) -> pd.DataFrame:

@@ -16,10 +16,7 @@ from amsim.notes import Note, as_note
 from amsim.report.numbers import gain_in_words, in_words, interval, plain, with_error
 from amsim.study.folder import Findings
 
-NO_VERDICT = (
-    "One run at the central values cannot say what is worth buying: under this evidence the risk of death and the "
-    "prices are both uncertain severalfold. Add --draws 100 before deciding."
-)
+NO_VERDICT = str(Note("no_verdict"))
 MODEL_WORDS = {CHAIN: "the chain of four states", GROWTH: "the growth model"}
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
 
@@ -95,6 +92,17 @@ def outcome_in_words(deaths: Any, dalys: Any, cost: Any) -> str:
     elif deaths.value * dalys.value > 0:  # one verb serves both
         health = f"{change(deaths, 'deaths')} and {amount(dalys)} DALYs"
     return f"{health}, {'for an extra' if cost.value >= 0 else 'and saves'} {amount(cost)} USD"
+
+
+def leading_tiles(deaths: float, cost: float, whose: str) -> list[tuple[str, str]]:
+    """None unless lives are saved at a cost."""
+    if not (deaths > 0 and cost > 0):
+        return []
+    return [
+        (in_words(deaths), f"deaths averted {whose}"),
+        (plain(cost / deaths, most=2), "USD for each death averted, undiscounted"),
+        (in_words(cost), "USD of extra cost"),
+    ]
 
 
 def value_for_money(cost: float, effect: float) -> str:

@@ -6,19 +6,20 @@ import json
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 import numpy as np
 import shapefile
 import shapely
-from attrs import frozen
+from attrs import evolve, frozen
 from shapely.geometry import shape
 
 from amsim.errors import InputError
 from amsim.inputs.text import decode, opened_zip, read_bytes, tidy
 
 _SHAPEFILE = (".shp", ".dbf", ".cpg")
+_PIXELS = 2_000
 _GEOJSON = (".geojson", ".json")
 
 
@@ -36,9 +37,8 @@ class Area:
     shape: shapely.MultiPolygon
 
 
-def read_layers(path: Path, notes: list[str]) -> list[Layer]:
-    """Those that have polygons."""
-    data = read_bytes(path)
+def layers_in(data: bytes, path: PurePath, notes: list[str]) -> list[Layer]:
+    """Those that have polygons. Only a real `Path` has other files beside it."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of flaws that do not matter to a picture
             layers = [_layer(source, features) for source, features in _collections(path, data, notes)]
@@ -56,8 +56,17 @@ def read_layers(path: Path, notes: list[str]) -> list[Layer]:
     return layers
 
 
-def _collections(path: Path, data: bytes, notes: list[str]) -> Iterator[tuple[str, list[Any]]]:
+def simplified(layer: Layer) -> Layer:
+    """With no more detail than a picture shows."""
+    west, south, east, north = shapely.total_bounds(layer.shapes)
+    shapes = shapely.simplify(layer.shapes, max(east - west, north - south) / _PIXELS)
+    return evolve(layer, shapes=[shapely.MultiPolygon(list(_polygons(it))) for it in shapes])
+
+
+def _collections(path: PurePath, data: bytes, notes: list[str]) -> Iterator[tuple[str, list[Any]]]:
     if path.suffix.lower() == ".shp":
+        if not isinstance(path, Path):
+            raise InputError(f"{path} lacks its .dbf file, which holds the names. Put the two in a zip file.")
         beside = (it for it in path.parent.iterdir() if it.stem == path.stem and it.suffix.lower() in _SHAPEFILE)
         yield str(path), _of_shapefile(str(path), {it.suffix.lower(): read_bytes(it) for it in beside}, notes)
     elif data.startswith(b"PK\x03\x04"):
@@ -71,7 +80,7 @@ def _collections(path: Path, data: bytes, notes: list[str]) -> Iterator[tuple[st
         yield str(path), _of_geojson(str(path), data, notes)
 
 
-def _unpacked(path: Path, data: bytes) -> dict[PurePosixPath, dict[str, bytes]]:
+def _unpacked(path: PurePath, data: bytes) -> dict[PurePosixPath, dict[str, bytes]]:
     """By name, then by ending."""
     archive, found = opened_zip(data, path, "the layer that is"), dict[PurePosixPath, dict[str, bytes]]()
     for member in sorted(archive.namelist()):

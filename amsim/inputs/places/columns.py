@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import zip_longest
-from pathlib import Path
 
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse, suggest
 from amsim.inputs.packs.survey import COMBINED, MUAC, SIZES
 from amsim.inputs.places.headers import FIGURES, NUMERIC, ROLES, WORDS, Header, header_of
-from amsim.inputs.places.place import Account
+from amsim.inputs.places.opening import Sheets
+from amsim.inputs.places.place import Account, by_column
 from amsim.inputs.tables.grid import HEADER_WITHIN, Grid, data_rows
 from amsim.inputs.tables.numbers import is_blank, looks_numeric
-from amsim.inputs.tables.sheets import Sheet, read_sheets
+from amsim.inputs.tables.sheets import Sheet
 from amsim.inputs.text import key_of, tidy
+from amsim.notes import Note
 
 _SIZED_BY = {*SIZES, "children_6_59_months", "population"}
 _WASTING = {"wasting_prevalence", "sam_prevalence", "mam_prevalence", "sam_admissions", "mam_admissions"}
@@ -36,10 +37,11 @@ class Columns:
         return self.headers[self.grid.columns[role]].tags if role in self.grid.columns else frozenset()
 
 
-def columns_of(path: Path, named: Mapping[str, str], account: Account) -> Columns:
+def columns_of(table: Sheets, named: Mapping[str, str], account: Account) -> Columns:
     """`named` gives the header of any role, or nothing to go without it."""
     refuse("--column", [f"'{role}' is not a role. {suggest(role, ROLES)}" for role in named if role not in ROLES])
-    sheet, top = _table_in(path, named, account)
+    account.cautions.extend(table.cautions)
+    sheet, top = table_among(table, named)
     titles, below = sheet.rows[top][1], sheet.rows[top + 1 :]
     hashtags = below[0][1] if below and _is_hashtags(below[0][1]) else []
     headers = [_either(*pair) for pair in zip_longest(titles, hashtags[: len(titles)], fillvalue="")]
@@ -58,13 +60,13 @@ def columns_of(path: Path, named: Mapping[str, str], account: Account) -> Column
     filled = [at for at in range(len(titles)) if not all(is_blank(row[at]) for _, row in grid.rows)]
     free = [at for at in filled if at not in chosen.values() and headers[at].role not in {*named} - {"place"}]
     grid.columns.update(chosen)
-    problems = list(_assign_figures(grid, headers, free))
+    problems: list[Note | str] = list(_assign_figures(grid, headers, free))
     parents = _assign_names(grid, headers, free, named)
     unused = [at for at in filled if at not in (*grid.columns.values(), *parents)]
     doubtful = {at: headers[at].resembles for at in unused if headers[at].resembles not in named}
     refuse(grid.source, problems or list(_unsettled(grid, headers, doubtful)))
     account.caution(
-        f"{grid.source}: these columns may hold a figure that is missing, and are not used. Name any with --column",
+        account.voice.worded(Note("columns_in_doubt", source=grid.source)),
         [titles[at] for at, role in doubtful.items() if role in FIGURES and role not in (*grid.columns, *SIZES)],
     )
     if unused:
@@ -83,7 +85,7 @@ def _either(title: str, hashtag: str) -> Header:
     return own if own.role or own.resembles or not hashtag else header_of(hashtag)
 
 
-def _table_in(path: Path, named: Mapping[str, str], account: Account) -> tuple[Sheet, int]:
+def table_among(table: Sheets, named: Mapping[str, str]) -> tuple[Sheet, int]:
     """With the place of its header among the rows."""
     wanted = {key_of(title) for title in named.values() if title}
 
@@ -92,7 +94,7 @@ def _table_in(path: Path, named: Mapping[str, str], account: Account) -> tuple[S
             {header_of(cell).role or key_of(cell) for cell in row if header_of(cell).role or key_of(cell) in wanted}
         )
 
-    sheets = [sheet for sheet in read_sheets(path, account.cautions) if sheet.rows]
+    path, sheets = table.name, [sheet for sheet in table.parts if sheet.rows]
     if not sheets:
         raise InputError(f"{path} is empty. It needs a column of places, and their figures.")
     scores = [[known(row) for _, row in sheet.rows[:HEADER_WITHIN]] for sheet in sheets]
@@ -111,13 +113,13 @@ def _position(source: str, titles: list[str], role: str, title: str) -> int:
     found = [at for at, it in enumerate(titles) if it == tidy(title)]
     found = found or [at for at, it in enumerate(titles) if key_of(it) == key_of(title)]
     if len(found) > 1:
-        raise InputError(f"{source} has several columns '{title}', for --column {role}. Rename all but one.")
+        raise InputError(f"{source} has several columns '{title}', for {role}. Rename all but one.")
     if not found:
         raise InputError(f"{source} has no column '{title}', for --column {role}. {suggest(title, titles)}")
     return found[0]
 
 
-def _assign_figures(grid: Grid, headers: list[Header], free: list[int]) -> Iterator[str]:
+def _assign_figures(grid: Grid, headers: list[Header], free: list[int]) -> Iterator[Note]:
     def preference(at: int) -> tuple[bool, ...]:
         """amsim's own name, then a stated unit, then weight-for-height; a month before any other date."""
         tags = headers[at].tags
@@ -132,7 +134,8 @@ def _assign_figures(grid: Grid, headers: list[Header], free: list[int]) -> Itera
         grid.columns[role] = best[0]
         if len(best) > 1 and role != "country":  # which may be given in several languages
             titles = " and ".join(f"'{grid.titles[at]}'" for at in best)
-            yield f'{titles} could each be {role}. Remove one, or choose with --column "{role}={grid.titles[best[0]]}".'
+            option = f'Remove one, or choose with --column "{role}={grid.titles[best[0]]}".'
+            yield by_column(f"{titles} could each be {role}.", option)
     for role, partner in (("population", "under_five_share"), ("under_five_share", "population")):
         if partner not in grid.columns:
             grid.columns.pop(role, None)
@@ -168,27 +171,31 @@ def _assign_names(grid: Grid, headers: list[Header], free: list[int], named: Map
     return parents
 
 
-def _unsettled(grid: Grid, headers: Sequence[Header], unused: Mapping[int, str]) -> Iterator[str]:
+def _unsettled(grid: Grid, headers: Sequence[Header], unused: Mapping[int, str]) -> Iterator[Note | str]:
     """What cannot be done without, or would be replaced by the country's figure though the table seems to give it."""
     found, every = set(grid.columns), ", ".join(f"'{title}'" for title in grid.titles if title)
     absent = [role for role in ("place", "country", *WORDS, *FIGURES) if role not in found]
     if "place" not in found:
-        yield f'none of its columns ({every}) is known to name the place. Choose one with --column "place=HEADER".'
+        yield by_column(
+            f"none of its columns ({every}) is known to name the place.", 'Choose one with --column "place=HEADER".'
+        )
     for at, role in unused.items():
         title = grid.titles[at]
         choose = f'--column "{role}={title}"'
         if role in _SIZED_BY and not found & _SIZED_BY:
-            yield (
-                f"'{title}' may not count the children under five. If it does, add --column "
-                f'"children_under_five={title}". If it is of all ages, add a column under_five_share, such as 17%.'
+            yield by_column(
+                f"'{title}' may not count the children under five. If it is of all ages, add a column "
+                "under_five_share, such as 17%.",
+                f'If it does count them, add --column "children_under_five={title}".',
             )
         elif role in _WASTING and not found & _WASTING:
             kind = f"a count of {role[:3].upper()} admissions" if role.endswith("admissions") else ""
-            yield (
-                f"'{title}' is not known to be {kind or 'a prevalence, which a caseload or a count of cases is not'}. "
-                f"If it is, add {choose}. To use the country's figures instead, add --column {role}="
+            yield by_column(
+                f"'{title}' is not known to be {kind or 'a prevalence, which a caseload or a count of cases is not'}.",
+                f"If it is, add {choose}. To use the country's figures instead, add --column {role}=",
             )
         elif not (role or headers[at].role) and (near := get_close_matches(grid.headers[at], absent, 1, 0.8)):
             yield f"the column '{title}' is not known. Did you mean '{near[0]}'?"
     if not found & {*NUMERIC, "country"} and not any(unused.values()):
-        yield f"none of its columns ({every}) is a known figure. Add, or give --column, {', '.join(FIGURES)}."
+        option = f"Add, or give --column, {', '.join(FIGURES)}."
+        yield by_column(f"none of its columns ({every}) is a known figure.", option)

@@ -9,8 +9,9 @@ from pathlib import Path
 from attrs import frozen
 
 from amsim.errors import InputError
-from amsim.inputs.formats.maps import Area, Layer, read_layers
+from amsim.inputs.formats.maps import Area, Layer
 from amsim.inputs.places.headers import FINEST, header_of
+from amsim.inputs.places.opening import Layers, opened_map
 from amsim.inputs.places.place import Account, Place
 from amsim.inputs.text import key_of
 
@@ -26,16 +27,19 @@ class _Match:
     unsure: list[str]  # places whose name is not enough
 
 
-def read_map(path: Path, places: Sequence[Place], key: Callable[[str], str], account: Account) -> list[Area]:
+def read_map(file: Path | Layers, places: Sequence[Place], key: Callable[[str], str], account: Account) -> list[Area]:
     """Two names match if their `key` is the same. Of several layers, the coarsest that has the most places is taken."""
-    matches = [_matched(layer, places, key) for layer in read_layers(path, account.cautions)]
+    outlines = opened_map(file)
+    account.cautions.extend(outlines.cautions)
+    matches = [_matched(layer, places, key) for layer in outlines.parts]
     best = max(matches, key=lambda it: (len(it.areas), len(it.unsure), -len(it.layer.shapes)))
     layer, source = best.layer, best.layer.source
     if not best.areas and not best.unsure:
         seen = "; ".join([f"{column} = {own[0]}" for column, own in layer.properties.items() if own[0]][:8])
         raise InputError(
-            f"{path} names none of the places, such as {places[0].name}. Its first area has {seen or 'no names'}. "
-            "Spell the places as the map does, add a column of P-codes, or use a map of the same level."
+            f"{outlines.name} names none of the places, such as {places[0].name}. Its first area has "
+            f"{seen or 'no names'}. Spell the places as the map does, add a column of P-codes, or use a map of the "
+            "same level."
         )
     owners = {at: place for place, own in best.areas.items() for at in own}
     areas = [Area(layer.properties[best.names][at], owners.get(at), it) for at, it in enumerate(layer.shapes)]

@@ -10,12 +10,12 @@ from dateutil import parser
 from amsim.errors import InputError
 from amsim.inputs.packs.survey import SIZES
 from amsim.inputs.places.columns import Columns
-from amsim.inputs.places.place import Account
+from amsim.inputs.places.place import Account, by_column
 from amsim.inputs.places.rows import Row
 from amsim.inputs.tables.figures import noting
 
 _NO_YEAR = 4  # a leap year that no table means
-_OR_NONE = "Write, say, 2024-03. If each row is for a year, add --column month="
+_OR_NONE = "If each row is for a year, add --column month="
 _MOST_GROWTH = 1.1  # of a place's size within a year
 
 
@@ -48,11 +48,11 @@ def by_year(columns: Columns, rows: list[Row], account: Account) -> list[Row]:
     within = [[row for row in own if months[row][0] in year] for own in places.values()]
     covered = {month for own in within for row in own for month in months[row]}
     if flows and len(covered) < 12:
-        raise InputError(
-            f"{grid.source}: by '{columns.title(dated[0])}', it covers {len(covered)} of the twelve months to "
-            f"{_in_words(last)}, and admissions vary by season. Give twelve months, or one row for each place with a "
-            "year's admissions. If the rows are already for a year, add --column month="
+        words = (
+            f"by '{columns.title(dated[0])}', it covers {len(covered)} of the twelve months to {_in_words(last)}, and "
+            "admissions vary by season. Give twelve months, or one row for each place with a year's admissions."
         )
+        raise InputError(by_column(words, _OR_NONE, grid.source))
     summed, short = [], []
     for own in filter(None, within):
         reported = [month for row in own if any("admissions" in key for key in row.figures) for month in months[row]]
@@ -110,7 +110,9 @@ def _months_of(columns: Columns, rows: Sequence[Row]) -> dict[Row, range]:
             found[row] = months
         else:
             text = " ".join(period).strip()
-            columns.grid.fault(row.line, f"'{text}' is no month, quarter or year. {_OR_NONE}")
+            columns.grid.fault(
+                row.line, by_column(f"'{text}' is no month, quarter or year. Write, say, 2024-03.", _OR_NONE)
+            )
     return found
 
 

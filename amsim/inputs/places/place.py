@@ -11,6 +11,7 @@ from amsim.inputs.published.names import no_regions, regions_of
 from amsim.inputs.scenarios.loading import Draft
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
+from amsim.notes import Note, Voice
 
 ALL_PLACES = "all"
 NOMINAL_CHILDREN = 10_000  # for each place of a table that gives no sizes
@@ -46,6 +47,7 @@ class Account:
     read: list[str] = field(factory=list)
     cautions: list[str] = field(factory=list)
     lists: dict[str, list[str]] = field(factory=dict)  # those too long to print, by the words that lead to them
+    voice: Voice = field(factory=Voice)
 
     def naming(self, opening: str, names: Sequence[str]) -> str:
         """A sentence that ends in the first few names. The report has them all."""
@@ -57,6 +59,11 @@ class Account:
     def caution(self, opening: str, names: Sequence[str]) -> None:
         if names:
             self.cautions.append(self.naming(opening, names))
+
+
+def by_column(text: str, option: str, source: str = "") -> Note:
+    """A doubt that naming a column settles. `option` says how, on the command line."""
+    return Note("by_column", source=source, text=text, option=option)
 
 
 def regions_in(scenario: Scenario) -> list[Place]:

@@ -11,8 +11,9 @@ from amsim.errors import InputError, refuse
 from amsim.inputs.packs.survey import COMBINED, COUNTS, MUAC, SIZES, WHZ
 from amsim.inputs.places.columns import Columns, columns_of
 from amsim.inputs.places.headers import ENDS, FIGURES, NUMERIC, WORDS
+from amsim.inputs.places.opening import Sheets, opened_table
 from amsim.inputs.places.periods import by_year
-from amsim.inputs.places.place import NOMINAL_CHILDREN, Account, Place
+from amsim.inputs.places.place import NOMINAL_CHILDREN, Account, Place, by_column
 from amsim.inputs.places.rows import OLDER_SHARE, Row, address_in, row_of
 from amsim.inputs.places.totals import names_a_total, without_totals
 from amsim.inputs.places.units import Unit, units_of
@@ -34,8 +35,8 @@ class Table:
     nominal: bool  # whether it gives no sizes, so that each place has NOMINAL_CHILDREN
 
 
-def read_places(path: Path, named: Mapping[str, str], home: Country | None, account: Account) -> Table:
-    columns = columns_of(path, named, account)
+def read_places(table: Path | Sheets, named: Mapping[str, str], home: Country | None, account: Account) -> Table:
+    columns = columns_of(opened_table(table), named, account)
     grid, style = columns.grid, columns.grid.number_style(NUMERIC)
     units, shared = units_of(columns, style, account), _said_by_headers(columns)
     rows, totals = [], []
@@ -85,10 +86,8 @@ def _said_by_headers(columns: Columns) -> dict[str, str]:
         each = [own for role in roles if (own := columns.tags(role) & choices)]
         if len(stated := {COMBINED if len(own) > 1 and key == "definition" else min(own) for own in each}) > 1:
             titles = " and ".join(f"'{columns.title(role)}'" for role in roles)
-            raise InputError(
-                f"{columns.grid.source}: {titles} differ in {key}. Choose a pair that agree with --column, or go "
-                f"without one: --column {roles[-1]}="
-            )
+            option = f"Choose a pair that agree with --column, or go without one: --column {roles[-1]}="
+            raise InputError(by_column(f"{titles} differ in {key}.", option, columns.grid.source))
         if stated:
             said[key] = stated.pop()
     return said

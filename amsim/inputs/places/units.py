@@ -4,10 +4,10 @@ from statistics import median
 
 from attrs import evolve, frozen
 
-from amsim.errors import refuse
+from amsim.errors import InputError, problem_in, refuse
 from amsim.inputs.places.columns import Columns
 from amsim.inputs.places.headers import ENDS, NUMERIC, is_share
-from amsim.inputs.places.place import Account
+from amsim.inputs.places.place import Account, by_column
 from amsim.inputs.tables.numbers import NumberStyle
 from amsim.inputs.text import key_of
 
@@ -52,7 +52,7 @@ def units_of(columns: Columns, style: NumberStyle, account: Account) -> dict[str
             try:
                 units[role] = _of_share(columns, role, _plain(columns, style, role), units.get("wasting_prevalence"))
             except ValueError as error:
-                problems.append(f"'{columns.title(role)}' {error}")
+                problems.append(problem_in(error))
         elif role.endswith("mortality"):
             units[role] = Unit("per 1,000 births")
         else:
@@ -83,19 +83,19 @@ def _of_share(columns: Columns, role: str, figures: list[float], wasting: Unit |
     tags, title, least = columns.tags(role), columns.title(role), _LEAST_PERCENT.get(role, 1)
     # SAM is often under 1%, so it may take its unit from wasting, which seldom is.
     follows = wasting if role == "sam_prevalence" else None
+    without = f"Or go without it: --column {role}="
     if median(figures) > 100:
-        raise ValueError(
-            f"holds counts, such as {max(figures):,g}, and {role} is a share of the children at one time. Divide "
-            f"cases, but not a year's caseload, by the children. Or go without it: --column {role}="
-        )
+        words = f"'{title}' holds counts, such as {max(figures):,g}, and {role} is a share of the children at one time."
+        raise InputError(by_column(f"{words} Divide cases, but not a year's caseload, by the children.", without))
     if "percent" not in tags:
         in_percent = median(figures) > 1 or (follows and follows.factor == PERCENT.factor)
         if key_of(title) == role or not in_percent:
             return FRACTION
         if "rate" not in tags and not any(figure % 1 for figure in figures):
-            raise ValueError(
-                f"could be percents or counts of cases. For percents, add % to its header. "
-                f"Or go without it: --column {role}="
+            raise InputError(
+                by_column(
+                    f"'{title}' could be percents or counts of cases. For percents, add % to its header.", without
+                )
             )
     elif follows == FRACTION and max(figures) < _MOST_SAM_SHARE:
         return FRACTION

@@ -32,7 +32,7 @@ class Grid:
     rows: list[tuple[int, list[str]]]
     problems: list[Note | str]
 
-    def fault(self, row: int, words: str) -> None:
+    def fault(self, row: int, words: Note | str) -> None:
         self.problems.append(as_note(words, row=row))
 
     def cell(self, row: list[str], column: str) -> str:

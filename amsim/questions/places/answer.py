@@ -1,5 +1,6 @@
 """The places ranked, with their total."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,22 @@ from amsim.errors import InputError
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.places.place import ALL_PLACES, NOMINAL_CHILDREN
 from amsim.inputs.scenarios.scenario import BASELINE, Run, Scenario
-from amsim.inputs.scenarios.together import with_baseline
+from amsim.notes import Note, Voice
 from amsim.questions.places.budget import Offered, shared_out
 from amsim.questions.places.plan import Plan
+from amsim.questions.places.supplies import supplies_of
 from amsim.questions.places.work import simulated
+from amsim.questions.preparation import on_one_calendar
 from amsim.report import place_plots
 from amsim.report.content import Answer, Section, abridged
 from amsim.report.headline import GLOSSARY
+from amsim.report.orders import Allowances
 from amsim.report.terms import (
-    NO_VERDICT,
+    EFFECT_WORDS,
     definition_note,
     doubt,
     estimate,
+    leading_tiles,
     measure_in_words,
     outcome_in_words,
     value_for_money,
@@ -33,28 +38,38 @@ from amsim.report.terms import (
 from amsim.study.schedule import ExecutionOptions
 from amsim.study.totals import TOTALS
 
+BOUGHT = "budget"  # the scenario of what a budget buys
 _MOST_WARNINGS, _MOST_BARS = 6, 40
 
 
-def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) -> Answer:
-    """Only each place's summary is held, and the running total."""
+def places(
+    plan: Plan,
+    execution: ExecutionOptions,
+    folder: Path | None = None,
+    allowances: Allowances | None = None,
+    ranked_by: str = "dalys",
+) -> Answer:
+    """Only each place's summary and supplies are held, and the running total. They rank by the cost of `ranked_by`."""
     first = plan.places[0].scenario(plan.draft)  # whose run and interventions are every place's
-    run, names = first.run, [scenario.name for scenario in with_baseline(first)]
+    compared = on_one_calendar(first)
+    run, names, supplies = compared[0].run, [scenario.name for scenario in compared], []
     years, summaries, offers = time_of(run, run.end + DAY), {}, []
     total: list[Any] = [0, 0, 0]
-    failures, warnings = [], list(plan.warnings)
+    failures: list[Note] = []
+    warnings = list(plan.warnings)
     for place, own in zip(plan.places, simulated(plan, execution, folder), strict=True):
         if isinstance(own, InputError):
-            failures.append(str(own))
+            failures += own.problems
             continue
         sums = (own.by_draw, own.by_batch, own.shares)
         total = [so_far + part for so_far, part in zip(total, sums, strict=True)]
         summaries[place.name] = overall(names, *sums, run.draws > 0)
         children = own.by_draw[:, 0, TOTALS.index("person_years")].mean() / years
-        offers.append(Offered(children, own.packages, own.package_names, own.coverages))
-        warnings += own.warnings.tolist()
+        offers.append(Offered(children, own.packages, own.package_names, own.coverages, own.package_supplies))
+        supplies.append(own.supplies)
+        warnings += [plan.account.voice.worded(Note(**json.loads(it))) for it in own.cautions]
     if failures:
-        stop = InputError("\n".join(failures))
+        stop = InputError("\n".join(map(str, failures)), failures)
         stop.add_note(
             f'The other places are kept. Correct these, and repeat the command with --out "{folder}" --resume'
         )
@@ -63,15 +78,22 @@ def places(plan: Plan, execution: ExecutionOptions, folder: Path | None = None) 
     table = pd.concat(summaries, names=["place", None]).reset_index(level=0).reset_index(drop=True)
     if plan.nominal:  # a sum of made-up sizes is no one's total
         table.loc[table.place == ALL_PLACES, ["value", "lower", "upper", "mc_error"]] = np.nan
-    ranked = _ranked(plan, first, table, warnings)
-    spending = Answer("", [], {}) if plan.budget is None else shared_out(plan, offers, plan.budget)
-    title = f"{first.name} in {len(plan.places):,} places"
-    listed = {"warnings": pd.DataFrame({"warning": warnings})} if len(warnings) > _MOST_WARNINGS else {}
-    return Answer(title, [ranked, *spending.sections], {"places": table} | spending.tables | listed)
+    parts = [Answer("", [_ranked(plan, first, table, warnings, ranked_by)], {"places": table})]
+    by_scenario = dict(zip(names, np.swapaxes(supplies, 0, 1), strict=True))
+    if plan.budget is not None:
+        spending, by_scenario[BOUGHT if BOUGHT not in names else f"{BOUGHT}_shared"] = shared_out(
+            plan, offers, plan.budget
+        )
+        parts.append(spending)
+    parts.append(supplies_of(run, list(summaries)[:-1], by_scenario, plan.nominal, allowances or Allowances()))
+    tables = {name: own for part in parts for name, own in part.tables.items()}
+    tables |= {"warnings": pd.DataFrame({"warning": warnings})} if len(warnings) > _MOST_WARNINGS else {}
+    sections = [section for part in parts for section in part.sections]
+    return Answer(f"{first.name} in {len(plan.places):,} places", sections, tables, parts[-1].files)
 
 
-def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str]) -> Section:
-    name, run = first.name, first.run
+def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str], effect: str) -> Section:
+    name, run, tiles = first.name, first.run, []
 
     def of(measure: str, scenario: str = name) -> pd.DataFrame:
         return table[(table.scenario == scenario) & (table.measure == measure)].set_index("place")
@@ -93,19 +115,22 @@ def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str
         shown |= {"SAM cases": column("sam_cases"), "Deaths": column("deaths"), "Cost, USD": column("cost")}
         total, by = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all.", "SAM"
     else:
-        ranking, title, unit = of("cost_per_daly_averted"), "Cost per DALY averted", "USD, undiscounted"
-        cost, dalys = of("extra_cost").value, of("dalys_averted").value
-        order = (cost / dalys).where(dalys > 0).drop(ALL_PLACES).sort_values(kind="stable").index
-        shown |= {
-            "Deaths averted": column("deaths_averted"),
-            "DALYs averted": column("dalys_averted"),
-            "Extra cost, USD": column("extra_cost"),
-        }
-        ratios = [value_for_money(cost[row.Index], dalys[row.Index]) or estimate(row) for row in ranking.itertuples()]
-        shown["USD per DALY"] = pd.Series(ratios, ranking.index)
+        by, unit = f"cost per {EFFECT_WORDS[effect]} averted", "USD, undiscounted"
+        ranking, title = of(by.lower().replace(" ", "_")), by[0].upper() + by[1:]
+        cost, averted = of("extra_cost").value, of(f"{effect}_averted").value
+        order = (cost / averted).where(averted > 0).drop(ALL_PLACES).sort_values(kind="stable").index
+        for each in ("death", "DALY"):
+            ratios, averted = of(f"cost_per_{each.lower()}_averted"), of(measure := f"{each.lower()}s_averted").value
+            cells = [
+                value_for_money(cost[row.Index], averted[row.Index]) or estimate(row) for row in ratios.itertuples()
+            ]
+            shown[f"{each[0].upper()}{each[1:]}s averted"] = column(measure)
+            shown[f"USD per {each}"] = pd.Series(cells, ratios.index)
+        shown["Extra cost, USD"] = column("extra_cost")
         whole = {measure: of(measure).loc[ALL_PLACES] for measure in ("deaths_averted", "dalys_averted", "extra_cost")}
         total = "" if plan.nominal else f"In all, {name} {outcome_in_words(*whole.values())}."
-        by = "cost per DALY averted"
+        if plan.budget is None:
+            tiles = leading_tiles(whole["deaths_averted"].value, whole["extra_cost"].value, "in all")
     rows = pd.DataFrame(shown).loc[[ALL_PLACES, *order]].rename(index={ALL_PLACES: "All places"})
     if plan.nominal:
         rows = rows.iloc[1:]
@@ -114,10 +139,10 @@ def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str
             "each place, and there is no total."
         )
     opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {total} Places are ranked by {by}."
-    lists = {"How to read this": _standing_notes(first), **plan.account.lists}
+    lists = {"How to read this": _standing_notes(first, plan.account.voice), **plan.account.lists}
     if len(warnings) > _MOST_WARNINGS:
         lists["Every warning"] = warnings
-    section = Section("Places", [opening], notes=_notes(plan, run, warnings), lists=lists)
+    section = Section("Places", [opening], notes=_notes(plan, run, warnings), lists=lists, tiles=tiles)
     ranking = ranking.loc[order].dropna(subset="value")
     if plan.areas and len(ranking):
         section.figures["map"] = partial(place_plots.map_of, plan.areas, ranking.value.to_dict(), title, unit)
@@ -135,7 +160,7 @@ def _notes(plan: Plan, run: Run, warnings: list[str]) -> list[str]:
     return [*notes, where_the_rest_are(run.draws)]
 
 
-def _standing_notes(scenario: Scenario) -> list[str]:
+def _standing_notes(scenario: Scenario, voice: Voice) -> list[str]:
     run, notes = scenario.run, [definition_note(scenario.survey.definition, scenario.model), GLOSSARY]
     if not run.draws:
         notes.append(
@@ -143,5 +168,5 @@ def _standing_notes(scenario: Scenario) -> list[str]:
             "surveys' own error, which is larger, so places that are close may be in either order."
         )
     if scenario.evidence == CURRENT and run.draws < 2 and scenario.interventions:
-        notes.append(NO_VERDICT)
+        notes.append(voice.worded(Note("no_verdict")))
     return notes

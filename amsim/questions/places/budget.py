@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,13 @@ from amsim.analysis.allocation import GAP, allocated_apart, even_allocation
 from amsim.analysis.optimisation import Point, shapley_values
 from amsim.errors import InputError
 from amsim.labels import Array
+from amsim.notes import Note
 from amsim.questions.places.plan import FLOORED, Budget, Plan
 from amsim.questions.places.work import PACKAGE_MEASURES
 from amsim.report import place_plots
 from amsim.report.content import Answer, Section, abridged
 from amsim.report.numbers import in_words, plain
-from amsim.report.terms import EFFECT_WORDS
+from amsim.report.terms import EFFECT_WORDS, leading_tiles
 
 _COST, _DALYS, _DEATHS = map(PACKAGE_MEASURES.index, ("extra_cost", "dalys_averted", "deaths_averted"))
 
@@ -31,17 +33,18 @@ class Offered:
     packages: Array
     names: Array
     coverages: Array
+    supplies: Array
 
 
-def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> Answer:
+def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> tuple[Answer, Array]:
+    """With the supplies for what each place gets."""
+    voice = plan.account.voice
     effect = PACKAGE_MEASURES.index(f"{budget.effect}_averted")
     costs, effects = ([own.packages[:, column] for own in offers] for column in (_COST, effect))
     children = np.array([own.children for own in offers])
     if (floor_cost := sum(own[0] for own in costs)) > budget.usd:
-        raise InputError(
-            f"A floor of {budget.floor * 100:g}% SAM coverage in every place costs {math.ceil(floor_cost):,} USD, and "
-            f"the budget is {budget.usd:,.0f}. Lower --floor, or raise --budget and add --resume, with the same --out."
-        )
+        figures: dict[str, Any] = {"floor": budget.floor, "cost": math.ceil(floor_cost), "budget": budget.usd}
+        raise InputError(Note("floor_too_dear", "floor", **figures))
     even = even_allocation(costs, effects, children, budget.usd)
     best, gap = allocated_apart(costs, effects, budget.usd, even)
     bought, evenly = (np.array([own.packages[at] for own, at in zip(offers, it, strict=True)]) for it in (best, even))
@@ -59,25 +62,30 @@ def shared_out(plan: Plan, offers: Sequence[Offered], budget: Budget) -> Answer:
         "Raise coverage to": [_in_words(budget, own, at) for own, at in zip(offers, best, strict=True)],
         "Extra cost, USD": list(map(in_words, bought[:, _COST])),
         "For each child": [plain(cost, most=2) for cost in per_child],
+        "Deaths averted": list(map(in_words, bought[:, _DEATHS])),
         "DALYs averted": list(map(in_words, bought[:, _DALYS])),
     }
     ranked = pd.DataFrame(shown).iloc[np.argsort(-per_child, kind="stable")]
-    said = _verdict(budget.usd, bought.sum(axis=0), evenly.sum(axis=0), effect, EFFECT_WORDS[budget.effect])
+    whole, said = bought.sum(axis=0), voice.worded(Note("buys_nothing", budget=budget.usd))
+    if whole.any():
+        said = _verdict(budget.usd, whole, evenly.sum(axis=0), effect, EFFECT_WORDS[budget.effect])
     if budget.floor:
         said += f" Of that, {in_words(floor_cost)} USD first brings SAM coverage to {budget.floor * 100:g}% everywhere."
     standing = [
         f"Each place gets one of {len(budget.grid)} simulated packages, listed in packages.csv.",
         "Costs and effects are undiscounted, over the whole run, at the same prices everywhere.",
-        "This seeks the most health, and not a fair share. --floor gives every place some SAM coverage first.",
+        voice.worded(Note("no_fair_share")),
     ]
     section = Section("Where to spend", [f"{said} {_nearness(gap)}"], lists={"How it was chosen": standing})
+    section.tiles.extend(leading_tiles(whole[_DEATHS], whole[_COST], "by the budget"))
     if plan.areas:
         values = dict(zip(names, per_child, strict=True))
         section.figures["allocation_map"] = partial(
             place_plots.map_of, plan.areas, values, "Where the budget goes", "USD for each child"
         )
     section = abridged(section, ranked, "Every place's package")
-    return Answer("", [section], {"allocation": allocation, "packages": packages})
+    supplies = np.array([own.supplies[at] for own, at in zip(offers, best, strict=True)])
+    return Answer("", [section], {"allocation": allocation, "packages": packages}), supplies
 
 
 def _in_words(budget: Budget, own: Offered, chosen: int) -> str:
@@ -100,8 +108,6 @@ def _nearness(gap: float) -> str:
 
 
 def _verdict(budget: float, best: Array, even: Array, effect: int, unit: str) -> str:
-    if not best.any():
-        return f"{budget:,.0f} USD buys no package in any place. Try a larger budget, or finer --levels."
     said = (
         f"The best use of {budget:,.0f} USD spends {in_words(best[_COST])}, and averts {in_words(best[_DEATHS])} "
         f"deaths and {in_words(best[_DALYS])} DALYs. Spent evenly for each child under five, it uses "

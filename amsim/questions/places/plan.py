@@ -15,6 +15,7 @@ from amsim.inputs.packs.evidence import CHAIN, CURRENT, GROWTH
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.rescaling import fitted_to
 from amsim.inputs.places.matching import read_map
+from amsim.inputs.places.opening import Layers, Sheets, opened_table
 from amsim.inputs.places.place import Account, Place, regions_in
 from amsim.inputs.places.table import Table, read_places
 from amsim.inputs.published.figures import FOLDER
@@ -22,7 +23,7 @@ from amsim.inputs.published.names import known_region, name_key
 from amsim.inputs.scenarios.loading import Draft
 from amsim.inputs.scenarios.place import country_of
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.notes import Note, as_note
+from amsim.notes import Note, Voice, as_note
 from amsim.questions.packages import grid_of, groups_of
 from amsim.questions.preparation import calibrated, fastest
 
@@ -55,18 +56,20 @@ class Plan:
 
 def planned(
     draft: Draft,
-    table: Path | None = None,
-    map_file: Path | None = None,
+    table: Path | Sheets | None = None,
+    map_file: Path | Layers | None = None,
     budget: float | None = None,
     levels: Sequence[float] = (),
     keep_engine: bool = False,
     columns: Mapping[str, str] | None = None,
     floor: float = 0,
+    voice: Voice | None = None,
 ) -> Plan:
-    file, account = draft.built(), Account()
+    file, account = draft.built(), Account(voice=voice or Voice())
+    table = opened_table(table) if table else None
     country = country_of(file.profile, file.place)
     if floor and FLOORED not in file.interventions:
-        raise InputError(f"--floor is a coverage of SAM treatment. Add [interventions.{FLOORED}] to {file.file}.")
+        raise InputError(Note("floor_without_sam", "floor", file=file.file))
     found = read_places(table, columns or {}, country, account) if table else Table(regions_in(file), [], nominal=False)
     places, problems = found.places, found.problems
     # A country brings the current evidence with it, and places can be compared only under the same.
@@ -75,11 +78,11 @@ def planned(
         account.read.append(f"Every place is under the {CURRENT} evidence. --evidence chooses another.")
     if not keep_engine:
         draft = draft.under({"run.engine": fastest(file).run.engine})
-    if found.nominal and budget is not None:
+    if table and found.nominal and budget is not None:
         words = "a budget needs each place's size. Add a column of births or children_under_five."
-        problems.append(as_note(words, source=str(table)))
-    warnings = _checked(draft, file.file, places, problems)
-    refuse(table or file.file, problems)
+        problems.append(as_note(words, source=table.name))
+    warnings = _checked(draft, file.file, places, problems, account.voice)
+    refuse(table.name if table else file.file, problems)
     draft = draft.under({"model": _one_model(draft, places, account)})
 
     def key(name: str) -> str:
@@ -103,7 +106,8 @@ def _one_model(draft: Draft, places: Sequence[Place], account: Account) -> str:
             with suppress(InputError):  # which the place's own run will report
                 compared, world = calibrated(places[at].scenario(draft)) if highest else ([whole], None)
                 if world and compared[0].model == CHAIN:
-                    account.cautions.append(f"{world.cautions[0]} Every place is therefore run by the chain.")
+                    why = account.voice.worded(world.cautions[0])
+                    account.cautions.append(f"{why} Every place is therefore run by the chain.")
                     return CHAIN
     return whole.model
 
@@ -119,7 +123,7 @@ def _lender(file: Scenario, places: Sequence[Place]) -> str:
     return f"the scenario's, or else {lender}" if file.survey.figures else lender
 
 
-def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[Note]) -> list[str]:
+def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[Note], voice: Voice) -> list[str]:
     """Add each place's problems, and return the warnings. One that every place has is the file's."""
     alike: dict[str, list[Note]] = {}
     found = []
@@ -129,14 +133,16 @@ def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[No
             fitted_to(scenario.survey, central(scenario.pack), scenario.run.start.year)
         except InputError as error:
             for it in error.problems:
-                problems.append(as_note(it if it.source in ("", place.source) else str(it), source=place.source))
+                problems.append(
+                    as_note(it if it.source in ("", place.source) else voice.worded(it), source=place.source)
+                )
             continue
         for note in map(as_note, (*scenario.pack.notes, *scenario.cautions)):
             if note.source == place.source:
                 alike.setdefault(str(note.at(source="")), []).append(note)
             else:
-                found.append(str(note))
+                found.append(voice.worded(note))
     for first, *others in alike.values():
         source = file if len(others) + 1 == len(places) else f"{first.source} and {len(others):,} more"
-        found.append(str(first.at(source=source) if others else first))
+        found.append(voice.worded(first.at(source=source) if others else first))
     return list(dict.fromkeys(found))

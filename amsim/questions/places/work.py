@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from amsim.analysis.summary import measures
+from amsim.analysis.supplies import supply_figures
 from amsim.calibration.world import World
 from amsim.errors import InputError
 from amsim.files import write_text, writing
@@ -50,7 +51,9 @@ class Simulated:
     packages: Array  # by package, then each of PACKAGE_MEASURES
     package_names: Array
     coverages: Array  # by package and group
-    warnings: Array
+    supplies: Array  # by scenario, as `supply_figures` gives them
+    package_supplies: Array  # likewise
+    cautions: Array  # each one's record, as JSON
 
 
 def _simulate(piece: _Piece) -> Simulated | InputError:
@@ -59,7 +62,8 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
         try:
             compared, world = calibrated(piece.scenario)
             offer = Offer(compared, world, piece.budget) if piece.budget else None
-            tally, packages = _tallied(compared, world, [offer.interventions(it) for it in offer.grid] if offer else [])
+            grid = [offer.interventions(it) for it in offer.grid] if offer else []
+            tally, packages, supplies = _tallied(compared, world, grid)
         except InputError as error:
             return error
     cautions = [*world.cautions, *(it.at(source=piece.scenario.file) for it in replacement_warning(tally.facts))]
@@ -70,14 +74,16 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
         packages=packages,
         package_names=np.array([offer.name(point) for point in offer.grid] if offer else [], str),
         coverages=np.array([offer.coverages(point) for point in offer.grid] if offer else []),
-        warnings=np.array(list(map(str, cautions)), str),
+        supplies=supply_figures(compared[0].run, np.mean(tally.by_draw, axis=0)[: len(compared)]),
+        package_supplies=supplies.astype(np.float32),  # all are held to the end
+        cautions=np.array([json.dumps(it.record, default=str) for it in cautions], str),
     )
 
 
 def _tallied(
     compared: Sequence[Scenario], world: World, packages: Sequence[dict[str, Intervention]]
-) -> tuple[Tally, Array]:
-    """A tally that starts with `compared`, and each package's measures. What is alike is simulated once."""
+) -> tuple[Tally, Array, Array]:
+    """A tally that starts with `compared`, and each package's measures and supplies. What is alike is lived once."""
     keys = [frozenset(own.items()) for own in (*(it.interventions for it in compared), *packages)]
     new = [key for key in dict.fromkeys(keys) if key not in keys[: len(compared)]]
     # Each lot has the baseline to compare with, and the whole package, which decides what draws are valid.
@@ -85,11 +91,13 @@ def _tallied(
     scenarios = {key: compared[-1].offering("", dict(sorted(key))) for key in new}
     scenarios |= dict(zip(keys, compared, strict=False))
     jobs = [pieces_of([scenarios[key] for key in lot], world, counts=False, parts=1) for lot in lots]
-    tallies, found = tally_jobs(jobs, _HERE), dict[object, Array]()
+    tallies, found, supplies = tally_jobs(jobs, _HERE), dict[object, Array](), dict[object, Array]()
     for lot, tally in zip(lots, tallies, strict=True):
         own = measures(np.sum(tally.by_draw, axis=2, keepdims=True))
         found |= zip(lot, np.hstack([own[name].mean(axis=0) for name in PACKAGE_MEASURES]), strict=True)
-    return tallies[0], np.array([found[key] for key in keys[len(compared) :]])
+        supplies |= zip(lot, supply_figures(compared[0].run, np.mean(tally.by_draw, axis=0)), strict=True)
+    wanted = keys[len(compared) :]
+    return tallies[0], np.array([found[key] for key in wanted]), np.array([supplies[key] for key in wanted])
 
 
 def _open_folder(folder: Path, plan: Plan) -> None:
