@@ -10,10 +10,13 @@ from contextlib import contextmanager
 
 import pytest
 
+from amsim.app import form
+
 needs_a_browser = pytest.mark.skipif(
     not shutil.which("chromium") and not os.environ.get("CI"), reason="needs chromium on the PATH"
 )
 SURVEY = "age,sex,weight,height,muac\n" + "12,m,9.5,75,150\n" * 86 + "12,m,7.8,75,130\n" * 11 + "36,m,10.6,95,110\n" * 3
+KEY_OR_FLAG = r"--[a-z]|[a-z]_[a-z]|\b[a-z]{2,}\.[a-z]{2,}|\[[a-z]+\]|\b[a-z]+ = "
 PATIENCE_MS = 400_000  # only so that a hang ends as a failure
 
 
@@ -56,3 +59,15 @@ def answered(page, status=""):
     """Wait for a fresh answer, and return its four figures."""
     page.wait_for_selector(f"#results:not(.stale) #status:has-text('{status}')")
     return page.locator(".tile strong").all_inner_texts()
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.click(button)
+    download.value.save_as(download.value.suggested_filename)
+    return download.value.suggested_filename
+
+
+def filled_in(**typed):
+    chosen = {"country": "Mali", "change__sam_treatment": True, "interventions__sam_treatment__coverage": 0}
+    return dict.fromkeys(form.IDS, "") | form.first_years() | chosen | typed

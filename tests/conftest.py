@@ -4,6 +4,7 @@ import os
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 import pytest
+from browsing import chromium, served
 from helpers import SCENARIOS
 
 import amsim
@@ -52,3 +53,10 @@ def cli(capsys):
         return stop.value.code or 0, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture(scope="module")
+def site():
+    """A browser, and the address of the page."""
+    with served() as address, chromium() as browser:
+        yield browser, address

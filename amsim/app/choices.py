@@ -1,12 +1,23 @@
-"""How a survey was read, as controls with which the visitor can change it."""
+"""How a survey or a table is read, as controls with which the visitor can change it."""
 
 from collections.abc import Mapping, Sequence
 
 from htmltools import Tag, TagAttrValue, tags
 
+from amsim.app import form
 from amsim.inputs.anthropometry.account import counted
 from amsim.inputs.anthropometry.reading import FLAGS, OTHERS, ROLES, UNIT, Doubt, Reading, meanings_for
 
+_OF_A_TABLE = {
+    "place": "The district",
+    "parent": "Its region",
+    "pcode": "Its P-code",
+    "month": "The month",
+    "mam_prevalence": "MAM",
+    "children_6_59_months": "Children of 6-59 months",
+    "population": "People of all ages",
+    "under_five_share": "The share under five",
+} | {it.key.removeprefix("survey."): it.label.removeprefix("Or ").removesuffix(", %") for it in form.TODAY}
 _STAND_INS = {UNIT: "Its unit", OTHERS: "All other values"}
 
 
@@ -53,4 +64,21 @@ def choices_for(name: str, reading: Reading, doubts: Sequence[Doubt], flags: str
         tags.details(tags.summary("Roles with no column"), absent),
         _choice("Flags for implausible z-scores", FLAGS, flags),
         open=True,
+    )
+
+
+def column_choices(name: str, headers: Sequence[str]) -> Tag:
+    options = {form.AS_READ: "as amsim reads it", form.NO_COLUMN: "no column"}
+    options |= {form.HEADER + header: header for header in headers if header}
+    choices = [tags.option(words, value=value) for value, words in options.items()]
+    return tags.details(
+        tags.summary(f"{name} is in use. Say which column is which"),
+        [
+            tags.label(
+                tags.span(words),
+                tags.select(choices, id=form.column_id(role), class_="form-select form-select-sm"),
+                class_="choice",
+            )
+            for role, words in _OF_A_TABLE.items()
+        ],
     )

@@ -10,6 +10,7 @@ from amsim.app.form import Field
 from amsim.inputs import limits
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.published.names import bundled_countries
+from amsim.inputs.scenarios import protocols
 from amsim.labels import TREATED
 from amsim.questions.imports.children import DEFINITION_WORDS
 from amsim.report.page import style
@@ -17,6 +18,7 @@ from amsim.report.page import style
 _HERE = Path(__file__).parent
 WHOLE_COUNTRY = {"": "The whole country"}
 _USUAL_TARGET = 90
+_PLANS = f"{form.PLAN} {form.DISTRICTS}"
 
 
 def _with_message(id: str, control: TagChild) -> Tag:
@@ -32,61 +34,119 @@ def _select(field: Field, choices: dict[str, str], selected: str | None = None) 
     return _with_message(field.id, ui.input_select(field.id, field.label, choices, selected=selected, width="100%"))
 
 
+def _for(questions: str, *parts: TagChild) -> Tag:
+    """Shown only for these kinds of question."""
+    return tags.div(*parts, data_for=questions)
+
+
+def _file(id: str, words: str, most: int) -> Tag:
+    return tags.div(
+        tags.label(f"{words}, up to {most // limits.MEGABYTE} MB", for_=id),
+        tags.input(id=id, type="file", class_="form-control", data_most_bytes=most, data_shiny_no_bind_input=""),
+    )
+
+
+def _forget(id: str) -> Tag:
+    return tags.button("Stop using it", id=id, class_="btn btn-default btn-sm mb-2", hidden=True)
+
+
 def _programme(name: str, title: str) -> Tag:
     target, today, price = form.programme_fields(name)
     slider = tags.div(  # the browser's own, which unlike Shiny's works by screen reader
         tags.label(f"{target.label}: ", tags.output(f"{_USUAL_TARGET}%"), for_=target.id),
         tags.input(id=target.id, type="range", min=0, max=100, value=_USUAL_TARGET, class_="form-range"),
     )
+    title = title[0].upper() + title[1:]
     return tags.div(
-        ui.input_checkbox(form.chosen_id(name), title[0].upper() + title[1:], name in TREATED, width="100%"),
+        _for(_PLANS, ui.input_checkbox(form.chosen_id(name), title, name in TREATED, width="100%")),
+        _for(form.SUPPLY, tags.p(title)),
         ui.panel_conditional(
-            f"input.{form.chosen_id(name)}",
-            _with_message(target.id, slider),
+            f"input.{form.chosen_id(name)} || input.{form.QUESTION.id} == '{form.SUPPLY}'",
+            _for(_PLANS, _with_message(target.id, slider)),
             tags.div(_text(today), _text(price), class_="pair"),
             class_="programme",
         ),
     )
 
 
-def _questions() -> Tag:
-    programmes, years = [_programme(*each) for each in form.TITLES.items()], form.first_years()
-    megabytes = limits.UPLOAD_BYTES // limits.MEGABYTE
-    upload = tags.div(
-        tags.label(f"Your survey of children: CSV, Excel, ENA, Stata or SPSS, up to {megabytes} MB", for_="upload"),
-        tags.input(
-            id="upload",
-            type="file",
-            class_="form-control",
-            data_most_bytes=limits.UPLOAD_BYTES,
-            data_shiny_no_bind_input="",
-        ),
-    )
-    return tags.div(
-        tags.h2("Where"),
-        _select(form.COUNTRY, {it.name: it.name for it in bundled_countries()}, DEFAULT_PLACE),
+def _one_place() -> Tag:
+    return _for(
+        f"{form.PLAN} {form.SUPPLY}",
         _select(form.REGION, WHOLE_COUNTRY),
-        _with_message("upload", upload),
+        _with_message(
+            "upload", _file("upload", "Your survey of children: CSV, Excel, ENA, Stata or SPSS", limits.UPLOAD_BYTES)
+        ),
         tags.div(id="survey"),
         tags.div(id="findings"),
-        tags.button("Stop using it", id="forget", class_="btn btn-default btn-sm mb-2", hidden=True),
+        _forget("forget"),
         tags.details(
             tags.summary("Correct today's figures"),
             tags.p("A blank field takes the figure shown in it.", class_="note"),
             _select(form.DEFINITION, DEFINITION_WORDS),
             *map(_text, form.TODAY),
         ),
+    )
+
+
+def _districts() -> Tag:
+    files = {
+        form.TABLE: ("CSV or Excel", limits.UPLOAD_BYTES),
+        form.OUTLINES: ("GeoJSON or a zipped shapefile", limits.MAP_UPLOAD_BYTES),
+    }
+    note = "A row for each district: its name, children under five, GAM and SAM, and any mortality or admissions."
+    return _for(
+        form.DISTRICTS,
+        tags.p(note, class_="note"),
+        *(
+            tags.div(
+                _with_message(field.id, _file(field.id, f"{field.label}: {kinds}", most)),
+                tags.div(id=f"{field.id}__refusal", class_="message own", aria_live="polite"),
+                tags.div(id=f"{field.id}__read"),
+                _forget(f"{field.id}__forget"),
+            )
+            for field, (kinds, most) in files.items()
+        ),
+    )
+
+
+def _supply() -> Tag:
+    ticks = [ui.input_checkbox(form.compared_id(name), it, True, width="100%") for name, it in protocols.TITLES.items()]
+    return _for(
+        form.SUPPLY,
+        tags.h2("The supply"),
+        _text(form.CARTONS_A_YEAR),
+        _text(form.USD_A_YEAR),
+        tags.p("Count SAM's and MAM's together. For a cut of 40%, you can type 60%.", class_="note"),
+        _with_message(form.PROTOCOLS.id, tags.details(tags.summary(form.PROTOCOLS.label), *ticks)),
+    )
+
+
+def _questions() -> Tag:
+    programmes, years = [_programme(*each) for each in form.TITLES.items()], form.first_years()
+    first, last, met = (_text(field, years[field.id]) for field in form.YEARS)
+    return tags.div(
+        _select(form.QUESTION, form.QUESTIONS),
+        tags.h2("Where"),
+        _select(form.COUNTRY, {it.name: it.name for it in bundled_countries()}, DEFAULT_PLACE),
+        _one_place(),
+        _districts(),
+        _supply(),
         tags.h2("When"),
-        tags.div(*(_text(field, years[field.id]) for field in form.YEARS), class_="pair"),
-        ui.input_checkbox(form.MONTHLY.id, form.MONTHLY.label),
+        tags.div(first, last, _for(_PLANS, met), class_="pair"),
+        _for(_PLANS, ui.input_checkbox(form.MONTHLY.id, form.MONTHLY.label)),
         tags.h2("What"),
         *reversed(programmes[: len(TREATED)]),  # SAM first
-        tags.details(tags.summary("Prevention"), *programmes[len(TREATED) :]),
-        _text(form.BUDGET),
-        tags.p(
-            "With a budget, amsim finds the best mix of the ticked programmes, up to their targets. Its real cost is "
-            "uncertain, and can be more.",
-            class_="note",
+        _for(
+            _PLANS,
+            _select(form.PROTOCOL, {"": "As today"} | protocols.TITLES),
+            tags.details(tags.summary("Prevention"), *programmes[len(TREATED) :]),
+            _text(form.BUDGET),
+            _for(form.DISTRICTS, _text(form.FLOOR)),
+            tags.p(
+                "With a budget, amsim finds the best mix of the ticked programmes, up to their targets. Its real cost "
+                "is uncertain, and can be more.",
+                class_="note",
+            ),
         ),
         class_="questions",
     )
@@ -117,7 +177,9 @@ def page(_request: object = None) -> Tag:
                 class_="stale",
             ),
         ),
-        tags.script(*(ui.HTML((_HERE / name).read_text(encoding="utf-8")) for name in ("page.js", "upload.js"))),
+        tags.script(
+            *(ui.HTML((_HERE / name).read_text(encoding="utf-8")) for name in ("page.js", "upload.js", "districts.js"))
+        ),
         title="amsim",
         lang="en",
     )

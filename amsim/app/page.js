@@ -11,11 +11,12 @@ function outOfDate(words) {
 let settling;
 function edited(delay) {
   edits += 1;
-  outOfDate(survey.waiting || "Out of date. Working out the new answer.");
+  const waiting = byId("question").value === "districts" ? busy.size && "Out of date. Reading your file." : survey.waiting;
+  outOfDate(waiting || "Out of date. Working out the new answer.");
   clearTimeout(settling);
-  if (survey.waiting) return;
+  if (waiting) return;
   settling = setTimeout(() => {
-    const fields = [...document.querySelectorAll(".questions :is(input, select)[id]")];
+    const fields = [...document.querySelectorAll(".questions :is(input, select)[id]:not([type=file])")];
     const typed = Object.fromEntries(fields.map((it) => [it.id, it.type === "checkbox" ? it.checked : it.value]));
     Shiny.setInputValue("asked", { edits, typed, surveys: survey.surveys });
   }, delay);
@@ -28,7 +29,7 @@ $(document).on("shiny:sessioninitialized", () => edited(0));
 $(document).on("shiny:disconnected", () => outOfDate("amsim has stopped, so this is out of date. Start it again, and reload."));
 
 function showMessage(box, words, isError) {
-  const input = byId(box.id.replace("__message", ""));
+  const input = byId(box.id.replace(/__(message|refusal)$/, ""));
   box.textContent = words ?? "";
   box.classList.toggle("error", isError);
   input?.setAttribute("aria-describedby", box.id);
@@ -36,12 +37,16 @@ function showMessage(box, words, isError) {
   if (words && isError) box.closest("details")?.setAttribute("open", "");
 }
 
+Shiny.addCustomMessageHandler("progress", (reply) => {
+  if (reply.edits === edits) byId("status").textContent = reply.status;
+});
+
 Shiny.addCustomMessageHandler("answer", (reply) => {
   if (reply.edits !== edits) return;
-  for (const box of document.querySelectorAll(".message[id]:not(#upload__message)")) {
+  for (const box of document.querySelectorAll(".message[id]:not(#upload__message, .own)")) {
     showMessage(box, reply.messages[box.id.replace("__message", "")], reply.failed);
   }
-  for (const [id, words] of Object.entries(reply.today)) byId(id).placeholder = words;
+  for (const input of document.querySelectorAll(".questions [type=text]")) input.placeholder = reply.today[input.id] ?? "";
   if (reply.html) byId("answer").innerHTML = reply.html;
   byId("results").classList.toggle("stale", !reply.html);
   byId("status").textContent = reply.status;

@@ -11,8 +11,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from amsim.app.guard import guarded
 from amsim.app.layout import page
-from amsim.app.upload import answer_upload
-from amsim.app.visit import serve
+from amsim.app.upload import answer_districts, answer_upload
+from amsim.app.visit import Visit, serve
 from amsim.app.workers import Workers
 from amsim.errors import InputError
 from amsim.inputs import limits
@@ -21,12 +21,15 @@ USUAL_PORT = 8000
 
 
 def application(host: str, workers: Workers) -> ASGIApp:
-    shiny = App(page, lambda input, output, session: serve(input, output, session, workers))
+    visits: dict[str, Visit] = {}
+    shiny = App(page, lambda input, output, session: serve(input, output, session, workers, visits))
 
     async def route(scope: Scope, receive: Receive, send: Send) -> None:
         app: ASGIApp = shiny
         if scope["type"] == "http" and (scope["method"], scope["path"]) == ("POST", "/survey"):
             app = await answer_upload(Request(scope, receive), workers)
+        elif scope["type"] == "http" and (scope["method"], scope["path"]) == ("POST", "/districts"):
+            app = await answer_districts(Request(scope, receive), workers, visits)
         elif scope["type"] == "http" and scope["method"] not in ("GET", "HEAD"):
             app = Response(status_code=405)  # Shiny's own uploads go to disk, and have no limit
         await app(scope, receive, send)

@@ -44,10 +44,14 @@ class Workers:
         # Reading is plain Python, so on a thread it would take the interpreter from everyone's first looks.
         self.reading = _Processes(_READERS, "Choose the file again.")
 
+    def scratch(self) -> Path:
+        """A new name, for a file or a folder that is gone when the page stops."""
+        return Path(self._tickets.name, uuid.uuid4().hex)
+
     @contextmanager
     def ticket(self) -> Iterator[Path]:
-        """An empty file that exists for as long as an answer is wanted, which any process can see."""
-        (path := Path(self._tickets.name, uuid.uuid4().hex)).touch()
+        """A file that exists for as long as an answer is wanted, which any process can see."""
+        (path := self.scratch()).touch()
         try:
             yield path
         finally:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from browsing import SURVEY, answered, chromium, needs_a_browser, served, visit
+from browsing import KEY_OR_FLAG, SURVEY, answered, downloaded, filled_in, needs_a_browser, visit
 from helpers import load, same_tables
 
 import amsim
@@ -18,11 +18,6 @@ from amsim.questions.findings import first_look
 from amsim.report.brief import brief
 
 SLIDER = "#interventions__sam_treatment__coverage"
-
-
-def filled_in(**typed):
-    chosen = {"country": "Mali", "change__sam_treatment": True, "interventions__sam_treatment__coverage": 0}
-    return dict.fromkeys(form.IDS, "") | form.first_years() | chosen | typed
 
 
 def messages(**typed):
@@ -41,9 +36,6 @@ def test_each_message_goes_beside_its_field_in_the_fields_own_words_and_units():
         survey__sam_prevalence="9", survey__wasting_prevalence="8,5", interventions__sam_treatment__coverage=5
     )
     assert 'must be below "Wasting (GAM)' in at_odds["survey__sam_prevalence"]
-
-
-KEY_OR_FLAG = r"--[a-z]|[a-z]_[a-z]|\b[a-z]{2,}\.[a-z]{2,}|\[[a-z]+\]|\b[a-z]+ = "
 
 
 @pytest.mark.parametrize(
@@ -68,7 +60,7 @@ def test_no_problem_on_the_page_names_a_key_or_a_flag(typed, field, words):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ({}, "Today's coverage of MAM treatment and SAM treatment in Mali is not known"),
+        ({}, "MAM admissions in Mali are not known"),
         ({"country": "Sudan", "survey__definition": "muac"}, 'Give both "Wasting (GAM) at 6-59 months, %" and "SAM'),
         ({"survey__children_under_five": "9000", "survey__stunting_prevalence": "80"}, "is 80%, outside the plausible"),
         ({"survey__sam_admissions": "60000"}, 'that "SAM admissions a year" implies today, so it is a cut'),
@@ -108,19 +100,6 @@ def test_a_port_in_use_is_a_clear_error(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, _, message = cli("app", "--port", taken.getsockname()[1], "--no-browser")
     assert status == 2 and "Cannot listen on 127.0.0.1" in message
-
-
-@pytest.fixture(scope="module")
-def site():
-    with served() as address, chromium() as browser:
-        yield browser, address
-
-
-def downloaded(page, button):
-    with page.expect_download() as download:
-        page.click(button)
-    download.value.save_as(download.value.suggested_filename)
-    return download.value.suggested_filename
 
 
 @pytest.mark.slow
