@@ -17,11 +17,11 @@ app: .venv/installed-for-the-page
 	$(VENV) -m amsim app
 
 test: .venv/installed-for-tests
-	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4 --dist worksteal
+	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4 --dist worksteal $(ONLY)
 
-# Machine code for no processor in particular, which rounds differently.
+# Machine code for no processor in particular, which rounds differently, for the tests of compiled code.
 test-generic:
-	NUMBA_CPU_NAME=generic $(MAKE) test
+	NUMBA_CPU_NAME=generic $(MAKE) test ONLY="tests/model tests/engines tests/calibration tests/project"
 
 test-slow: .venv/installed-for-tests
 	$(VENV) -m pytest -m slow -n auto --maxprocesses 4 --dist worksteal

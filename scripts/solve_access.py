@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from amsim.calibration.world import world_of_draw
+from amsim.errors import NoSolutionError
 from amsim.inputs.countries.access import BUNDLED_PACK
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.published.admissions import MAM_FOR_EACH_SAM, reported_by
@@ -22,6 +23,7 @@ from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, tally_jobs
 from amsim.study.totals import TOTALS
 
+NEARLY_ALL = 0.99
 FLOOR_UP_TO = 2  # times its figure
 
 
@@ -58,7 +60,12 @@ def row_of(place: str) -> dict[str, str]:
     # Calibration's cohort has an error of a few percent in admissions, which a second solution takes out.
     aim = wanted * wanted / admitted(place, year, solved(place, year, wanted))
     lower, upper = reported.bounds or (reported.sam, reported.sam * (FLOOR_UP_TO if reported.floor else 1))
-    at = {count: solved(place, year, aim * count / reported.sam) for count in {lower, reported.sam, upper}}
+    at = {count: solved(place, year, aim * count / reported.sam) for count in {lower, reported.sam}}
+    try:
+        at[upper] = at[upper] if upper in at else solved(place, year, aim * upper / reported.sam).clip(0, NEARLY_ALL)
+    except NoSolutionError:  # twice the floor is about all that there can be, or more
+        at[upper] = np.full(len(TREATED), NEARLY_ALL)
+        print(f"{place}: {upper:,} admissions are out of reach, so the upper bound is {NEARLY_ALL}.")
     shares = {
         "sam": at[reported.sam][1],
         "sam_lower": at[lower][1],

@@ -69,6 +69,8 @@ def test_a_wheel_does_the_main_job_in_a_clean_environment_and_never_writes_to_it
             "2",
         ]
         assert "Oromia" in call(programs / "amsim", *regions).stdout
+        protocols = call(programs / "amsim", "protocols", "mine/baseline.toml", "--country", "Niger", "--children", 300)
+        assert "optima" in protocols.stdout
         with served(programs / "python") as address, urlopen(address) as page:
             assert "Target for SAM treatment" in page.read().decode()
         assert sorted(package.rglob("*")) == installed  # which also holds for root, whom permissions do not stop

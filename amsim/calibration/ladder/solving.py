@@ -26,8 +26,8 @@ from amsim.model.machinery.records import as_records
 from amsim.notes import Note
 
 # Each stage's children, its most rounds, and the gap at which it is done. A draw is solved from the central values.
-AFRESH = ((4_000, 15, 0.04), (16_000, 5, 0.04), (128_000, 4, 0.04))
-FROM_NEARBY = ((4_000, 15, 0.06), (24_000, 5, 0.06))
+AFRESH = ((4_000, 15, 0.04), (16_000, 10, 0.04), (128_000, 8, 0.04))
+FROM_NEARBY = ((4_000, 15, 0.06), (24_000, 10, 0.06))
 _ANOTHER_YEAR = (8_000, 10, 0.01)
 _BOTH, _LEAST_PART = 3, 0.1
 _NAMES = ("SAM", "wasting", *["stunting"] * 3, *(f"the incidence of {it}" for it in INFECTIONS))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 import attrs
@@ -31,6 +31,7 @@ from amsim.study.schedule import ExecutionOptions, compile_first, in_order, tall
 
 RECORD = "places.json"
 PACKAGE_MEASURES = ("extra_cost", "dalys_averted", "deaths_averted", "sam_cases_averted")
+_LIVES_A_PART = 300_000  # a few seconds' work, after which progress is told
 _HERE = ExecutionOptions(workers=1)
 
 
@@ -56,14 +57,14 @@ class Simulated:
     cautions: Array  # each one's record, as JSON
 
 
-def _simulate(piece: _Piece) -> Simulated | InputError:
+def _simulate(piece: _Piece, here: ExecutionOptions = _HERE) -> Simulated | InputError:
     """A place that cannot be calibrated does not stop the others."""
     with working(piece.digest):
         try:
             compared, world = calibrated(piece.scenario)
             offer = Offer(compared, world, piece.budget) if piece.budget else None
             grid = [offer.interventions(it) for it in offer.grid] if offer else []
-            tally, packages, supplies = _tallied(compared, world, grid)
+            tally, packages, supplies = _tallied(compared, world, grid, here)
         except InputError as error:
             return error
     cautions = [*world.cautions, *(it.at(source=piece.scenario.file) for it in replacement_warning(tally.facts))]
@@ -81,7 +82,7 @@ def _simulate(piece: _Piece) -> Simulated | InputError:
 
 
 def _tallied(
-    compared: Sequence[Scenario], world: World, packages: Sequence[dict[str, Intervention]]
+    compared: Sequence[Scenario], world: World, packages: Sequence[dict[str, Intervention]], here: ExecutionOptions
 ) -> tuple[Tally, Array, Array]:
     """A tally that starts with `compared`, and each package's measures and supplies. What is alike is lived once."""
     keys = [frozenset(own.items()) for own in (*(it.interventions for it in compared), *packages)]
@@ -90,8 +91,9 @@ def _tallied(
     lots = [[*keys[: len(compared)], *new[first : first + AT_ONCE]] for first in range(0, len(new) or 1, AT_ONCE)]
     scenarios = {key: compared[-1].offering("", dict(sorted(key))) for key in new}
     scenarios |= dict(zip(keys, compared, strict=False))
-    jobs = [pieces_of([scenarios[key] for key in lot], world, counts=False, parts=1) for lot in lots]
-    tallies, found, supplies = tally_jobs(jobs, _HERE), dict[object, Array](), dict[object, Array]()
+    parts = 1 + compared[0].run.children * len(lots[0]) // _LIVES_A_PART
+    jobs = [pieces_of([scenarios[key] for key in lot], world, counts=False, parts=parts) for lot in lots]
+    tallies, found, supplies = tally_jobs(jobs, here), dict[object, Array](), dict[object, Array]()
     for lot, tally in zip(lots, tallies, strict=True):
         own = measures(np.sum(tally.by_draw, axis=2, keepdims=True))
         found |= zip(lot, np.hstack([own[name].mean(axis=0) for name in PACKAGE_MEASURES]), strict=True)
@@ -140,8 +142,15 @@ def simulated(plan: Plan, execution: ExecutionOptions, folder: Path | None) -> I
     count, report = len(plan.places), execution.progress or (lambda done, total: None)
     compared, world = calibrated(load(engine=piece(0).scenario.run.engine))
     compile_first(compared[0], world)
-    with open_pool(min(execution.workers or available_cores(), count), execution.scheduler) as pool:
+    workers, finished = min(execution.workers or available_cores(), count), 0
+
+    def within_a_place(done: int, total: int) -> None:
+        report(finished * total + done, count * total)
+
+    here = evolve(_HERE, progress=within_a_place) if workers == 1 and not execution.scheduler else _HERE
+    with open_pool(workers, execution.scheduler) as pool:
         report(0, count)
-        for index, done in enumerate(in_order(pool, _simulate, piece, count, stored, store), start=1):
-            report(index, count)
+        for done in in_order(pool, partial(_simulate, here=here), piece, count, stored, store):
+            finished += 1
+            report(finished, count)
             yield done
