@@ -1,7 +1,6 @@
 """Write docs/country-answers.md: alt1 in every bundled country, under both sets of evidence."""
 
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +9,7 @@ from amsim.inputs.countries.profile import profile_of
 from amsim.inputs.packs.evidence import CURRENT, STUDY
 from amsim.inputs.published.names import bundled_countries
 from amsim.inputs.scenarios.loading import Draft, draft_of
+from amsim.inputs.scenarios.scenario import Scenario
 from amsim.questions.places.answer import places
 from amsim.questions.places.plan import planned
 from amsim.questions.preparation import calibrated
@@ -30,10 +30,10 @@ def draft(evidence: str) -> Draft:
     return draft_of(ROOT / "scenarios" / "alt1.toml", {"evidence": evidence} | DATES, {})
 
 
-def kinds_of_caution(country: str) -> Iterator[str]:
-    for evidence in (CURRENT, STUDY):
-        (baseline, _), world = calibrated(draft(evidence).under({"country": country}).built())
-        yield from (note.kind for note in (*baseline.cautions, *world.cautions))
+def kinds_of_caution(current: Scenario) -> set[str]:
+    """Only the chain has rates to doubt."""
+    _, world = calibrated(draft(STUDY).under({"country": current.place}).built())
+    return {note.kind for note in (*current.cautions, *world.cautions)}
 
 
 def answers(evidence: str) -> pd.DataFrame:
@@ -46,21 +46,24 @@ def answers(evidence: str) -> pd.DataFrame:
 
 def main() -> None:
     current, study = answers(CURRENT), answers(STUDY)
-    header = ["country", "survey", "wasting, %", "SAM, %", "deaths per 1,000", "deaths averted", "extra cost, USD"]
-    header += ["USD per DALY", "the same, study's evidence", "take care"]
+    header = ["country", "survey", "wasting, %", "SAM, %", "deaths per 1,000", "SAM coverage, %", "deaths averted"]
+    header += ["extra cost, USD", "USD per death", "USD per DALY", "the same, by the study", "take care"]
     rows = [header, ["---"] * len(header)]
     for country in bundled_countries():
         profile, own = profile_of(country, None, FIRST, LAST, False), current.loc[country.name, "alt1"]
-        figures, kinds = profile.figures, set(kinds_of_caution(country.name))
+        scenario = draft(CURRENT).under({"country": country.name}).built()
+        figures, kinds = profile.figures, kinds_of_caution(scenario)
         flags = [flag for kind, flag in FLAGS.items() if kind in kinds]
-        ratios = (table.loc[country.name, "alt1", "cost_per_daly_averted"] for table in (current, study))
+        coverage = scenario.pack.parameters["sam_treatment.coverage"]
+        ratios = [table.loc[country.name, "alt1", "cost_per_daly_averted"] for table in (current, study)]
         rows.append(
             [
                 *(country.name, str(figures["wasting"].year)),
                 *(f"{figures[name].value * 100:.1f}" for name in ("wasting", "severe_wasting")),
                 plain(figures["under_five_mortality"].value, most=2),
+                plain(100 * coverage.value, most=2) + ("*" if coverage.basis == "assumed" else ""),
                 *(in_words(own.value[name], own.mc_error[name]) for name in ("deaths_averted", "extra_cost")),
-                *(with_error(ratio.value, ratio.mc_error) for ratio in ratios),
+                *(with_error(ratio.value, ratio.mc_error) for ratio in (own.loc["cost_per_death_averted"], *ratios)),
                 ", ".join(flags),
             ]
         )

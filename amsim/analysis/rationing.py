@@ -27,7 +27,7 @@ _SUMS: dict[str, dict[str, float]] = {
 }
 FIGURES = (*_SUMS, "coverage")
 CARTONS, COST, SAVED = map(FIGURES.index, ("cartons", "cost", "lives_saved"))
-_CLEAR_ERRORS, _CLEAR_SHARE = 2.0, 0.975
+_CLEAR_ERRORS, _LEAST_CHANCE = 2.0, 0.025
 
 Reach = list[tuple[float, int]]  # as a protocol's coverage rises: each further share of children, with its scenario
 
@@ -117,10 +117,11 @@ def rationed(tried: Tried, limit: Limit) -> pd.DataFrame:
     errors = jackknife_error(left_out[..., SAVED] - yearly.left_out[:, [TODAY], SAVED])
     means, best = dict(zip(FIGURES, draws.mean(axis=0).T, strict=True)), averted.mean(axis=0).argmax()
     lead, lead_error = averted[:, [best]] - averted, jackknife_error(left_out[:, [best], SAVED] - left_out[..., SAVED])
-    behind = (lead.mean(axis=0) > _CLEAR_ERRORS * lead_error) & ((lead > 0).mean(axis=0) >= _CLEAR_SHARE)
     first = averted == averted.max(axis=1, keepdims=True)
+    chance = (first / first.sum(axis=1, keepdims=True)).mean(axis=0)
+    behind = (lead.mean(axis=0) > _CLEAR_ERRORS * lead_error) & (chance < _LEAST_CHANCE)
     lower, upper = np.quantile(averted, [0.025, 0.975], axis=0)
-    by_draws = {"lower": lower, "upper": upper, "chance_best": (first / first.sum(axis=1, keepdims=True)).mean(axis=0)}
+    by_draws = {"lower": lower, "upper": upper, "chance_best": chance}
     table = {
         "protocol": list(tried.reaches),
         **{name: means[name] for name in ("coverage", "admissions", "cartons", "cost")},

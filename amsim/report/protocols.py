@@ -90,11 +90,11 @@ def _answer(tried: Tried, limit: Limit, rows: pd.DataFrame, titles: Mapping[str,
         return
     level = [titles[name] for name in rows.protocol[rows.could_be_best]]
     if len(level) > 1:
-        yield f"No protocol is clearly best: {', '.join(level[:-1])} and {level[-1]} are within error of each other."
+        yield f"No protocol is clearly best: {', '.join(level[:-1])} and {level[-1]} could each be."
     elif len(rows) > 1:
         yield f"The best protocol is {named}."
     yield f"{'It' if len(level) == 1 < len(rows) else named} reaches {best.coverage:.0%} of children, with {outcome}."
-    if (spare := allowed - getattr(best, FIGURES[limit.figure])) > 0.01 * allowed:
+    if (spare := allowed - getattr(best, FIGURES[limit.figure])) > 0.01 * allowed and not tried.baseline.run.draws:
         yield f"It leaves {in_words(spare)} {unit} unused."
     if share < 0.99:
         yield f"Today's programmes, cut evenly, would have {_against_today((share - 1) * today[SAVED], doubt(best))}."
@@ -133,8 +133,8 @@ def _left_out(table: pd.DataFrame, titles: Mapping[str, str]) -> Section:
     best = table[table.protocol == first]
     shown = {
         "": [f"{row.ages}, {row.condition}" for row in best.itertuples()],
-        "At any time": [plain(it, most=2) for it in best.children],
-        "Deaths a year, %": [plain(100 * it, most=2) for it in best.untreated_death_rate],
+        "Children": [plain(it, most=2) for it in best.children],
+        "Die a year, %": [plain(100 * it, most=2) for it in best.untreated_death_rate],
     }
     for name, title in titles.items():
         own = table[table.protocol == name]

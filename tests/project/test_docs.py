@@ -53,7 +53,9 @@ def test_python_examples_run(page):
 def test_commands_run(cli, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
-        simulates = arguments[0] in ("combinations", "sensitivity", "places") or arguments[0].endswith(".toml")
+        simulates = arguments[0] in ("combinations", "sensitivity", "places", "protocols") or arguments[0].endswith(
+            ".toml"
+        )
         status, _, message = cli(*arguments, *(["--children", "3000", "--workers", "1"] if simulates else []))
         assert (program, status) == ("amsim", 0), f"{line}\n{message}"
 
