@@ -76,6 +76,8 @@ def _untreated(tried: Tried) -> str:
 
 
 def _against_today(averted: float, error: float) -> str:
+    if not averted:
+        return "as many deaths as today"
     return f"{in_words(abs(averted), error)} {'more' if averted < 0 else 'fewer'} deaths a year than today"
 
 
@@ -83,7 +85,7 @@ def _answer(tried: Tried, limit: Limit, rows: pd.DataFrame, titles: Mapping[str,
     best, today, allowed = next(rows.itertuples()), tried.yearly.today, tried.yearly.allowed(limit)
     named, outcome, unit = titles[best.protocol], _against_today(best.value, doubt(best)), limit.unit
     share = float(ratio(allowed, today[limit.figure]))
-    of_today = f", which is {share:.0%} of today's" if share >= 0 else ""
+    of_today = f", which is {share:,.0%} of today's" if share >= 0 else ""
     yield f"{tried.baseline.place}, with {in_words(allowed)} {unit} a year{of_today}."
     if not rows.admissions.any():
         yield f"That treats nobody, and means {outcome}."

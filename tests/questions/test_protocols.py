@@ -152,6 +152,7 @@ def test_with_no_limit_it_is_todays_cartons_and_another_files_place_is_not_used(
         ('name = "standard"\n[interventions.sam_treatment]\nvisit_days = 14', (), "two protocols are named"),
         ("[interventions.sam_treatment]\nvisit_days = 14", ("--model", "chain"), "cannot compare protocols"),
         ("[interventions.sam_treatment]\nvisit_days = 14", ("--cartons", "5", "--budget", "5"), "not both"),
+        ("[interventions.sam_treatment]\nvisit_days = 14", ("--set", "vulnerability.spread=1"), "Remove the key."),
         ("[interventions.sam_treatment]\nvisit_days = 14", ("--cartons", "-5"), "--cartons must be"),
     ],
 )

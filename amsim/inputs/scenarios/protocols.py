@@ -7,11 +7,12 @@ from typing import Any
 from attrs import evolve, frozen
 
 from amsim.errors import InputError, refuse
-from amsim.inputs.packs.evidence import CURRENT, GROWTH
+from amsim.inputs.packs.evidence import CHAIN, CURRENT, GROWTH
 from amsim.inputs.packs.files import BUNDLED
 from amsim.inputs.scenarios.keys import Key
 from amsim.inputs.scenarios.layers import Layer, read_file
 from amsim.inputs.scenarios.loading import Draft, draft_of
+from amsim.inputs.scenarios.models import only_in
 from amsim.inputs.scenarios.scenario import PROTOCOL, RULES, Intervention, Scenario
 from amsim.labels import TREATED
 from amsim.notes import Note
@@ -81,6 +82,7 @@ def to_compare(first: Draft, others: Sequence[Draft], bundled: Mapping[str, Draf
     """The first file's baseline, and the files' protocols. With no others, they are `bundled` and any of its own."""
     left = ("interventions", "name", "groups", "clinics")
     place = evolve(first, layer={key: it for key, it in first.layer.items() if key[0] not in left})
+    refuse(first.path, [Note("chains_key", ".".join(key)) for key in place.layer if only_in(key) == CHAIN])
     if ("evidence",) not in place.layer:
         place = place.under({"evidence": CURRENT})
     place = place if ("model",) in place.layer else place.under({"model": GROWTH})
