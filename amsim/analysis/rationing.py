@@ -27,7 +27,8 @@ _SUMS: dict[str, dict[str, float]] = {
 }
 FIGURES = (*_SUMS, "coverage")
 CARTONS, COST, SAVED = map(FIGURES.index, ("cartons", "cost", "lives_saved"))
-_CLEAR_ERRORS, _LEAST_CHANCE = 2.0, 0.025
+# A lead must be three errors, as the best is picked from several, and more than calibration's own error could make.
+_CLEAR_ERRORS, _CLEAR_SHARE, _LEAST_CHANCE = 3.0, 0.01, 0.025
 
 Reach = list[tuple[float, int]]  # as a protocol's coverage rises: each further share of children, with its scenario
 
@@ -119,7 +120,8 @@ def rationed(tried: Tried, limit: Limit) -> pd.DataFrame:
     lead, lead_error = averted[:, [best]] - averted, jackknife_error(left_out[:, [best], SAVED] - left_out[..., SAVED])
     first = averted == averted.max(axis=1, keepdims=True)
     chance = (first / first.sum(axis=1, keepdims=True)).mean(axis=0)
-    behind = (lead.mean(axis=0) > _CLEAR_ERRORS * lead_error) & (chance < _LEAST_CHANCE)
+    clear = np.maximum(_CLEAR_ERRORS * lead_error, _CLEAR_SHARE * means["lives_saved"][best])
+    behind = (lead.mean(axis=0) > clear) & (chance < _LEAST_CHANCE)
     lower, upper = np.quantile(averted, [0.025, 0.975], axis=0)
     by_draws = {"lower": lower, "upper": upper, "chance_best": chance}
     table = {

@@ -48,6 +48,10 @@ def test_each_countrys_admissions_are_met_or_the_reason_is_named(iso3):
         meets({"country": iso3}, reported.year, reported.sam, reported.mam or 1.8 * reported.sam)
 
 
+def test_the_latest_figure_is_used_unless_it_is_a_floor_beneath_a_whole_count():
+    assert [reported_by(iso3).year for iso3 in ("NER", "MDG", "SOM", "MWI", "BFA")] == [2020, 2023, 2020, 2018, 2015]
+
+
 def test_access_is_held_in_other_years_and_in_regions():
     later, region = load({"country": "Nigeria"}, start="2030-01-01", end="2030-12-31"), {"region": "Kano"}
     assert coverage(later) == coverage(load({"country": "Nigeria"})) == coverage(load({"country": "Nigeria"} | region))
