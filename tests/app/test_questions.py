@@ -55,7 +55,8 @@ def of_districts(table=TABLE, outlines=MAP, **typed):
 def test_a_short_supply_is_answered_in_the_pages_words_and_the_command_repeats_it(cli):
     reply = supply.reply_to(form.question_of(filled_in(**SHORT, cartons="60%", country="Niger"), {}), 0)
     assert "The best protocol is SAM by the arm" in words_of(reply) and not re.findall(KEY_OR_FLAG, words_of(reply))
-    assert reply.today["parameters__sam_treatment__coverage"] == "about 76"
+    access = amsim.load(set={"country": "Niger"}).pack.parameters["sam_treatment.coverage"]
+    assert reply.today["parameters__sam_treatment__coverage"] == f"about {100 * access.value:.0f}"
     assert re.search(r"with [\d,]+ more deaths", words_of(reply))[0] in repeated(cli, reply)
 
 

@@ -140,11 +140,11 @@ def test_a_stopped_job_resumes_and_a_corrected_row_alone_is_run_again(places, mo
     places(out="whole")
     done, simulate = [], work._simulate
 
-    def noting(piece):
+    def noting(piece, here):
         done.append(piece.scenario.survey.place)
         if len(done) == 3:
             raise KeyboardInterrupt
-        return simulate(piece)
+        return simulate(piece, here)
 
     monkeypatch.setattr(work, "_simulate", noting)
     status, said = places()

@@ -13,7 +13,8 @@ from amsim.model.height import NARROWEST
 from amsim.model.machinery.records import Records
 
 _FEWEST_CASES = 8.0  # a cell with this many children in a state is judged half by itself, and half by all the cells
-_LONGEST_STEP, _LEAST_SWING, _NEARLY_ALL = 1.5, 0.03, 0.75
+_LONGEST_STEP, _LEAST_SWING = 1.5, 0.03
+_MOST, _NEARLY_ALL = 0.75, 0.9  # coverages
 
 
 class Figures(NamedTuple):
@@ -69,17 +70,21 @@ def gaps_to(wanted: Figures, shown: Records[Shown], children: float) -> Array:
 
 
 class Pace:
-    """Where nearly all are treated, a whole step overshoots. So a cell whose wasting swings takes half steps after."""
+    """Where most are treated, a whole step can overshoot. So a cell whose wasting swings takes half steps after."""
 
     def __init__(self) -> None:
         self.last, self.swung = np.zeros(1), np.zeros(1, bool)
 
     def step_for(self, gaps: Array, coverage: float) -> Array:
         step, now = gaps.copy(), named(gaps).wasting[..., 1:]
-        if coverage > _NEARLY_ALL:  # elsewhere a swing is only chance
+        if coverage > _MOST:  # elsewhere a swing is only chance
             self.swung = self.swung | (
                 (now * self.last < 0) & (abs(now) > np.maximum(abs(self.last) / 2, _LEAST_SWING))
             )
         self.last = now
-        named(step).wasting[:] *= np.where(self.swung, 0.5, 1)
+        last_step = coverage > _NEARLY_ALL and self.is_settled(coverage)  # which nothing would check
+        named(step).wasting[:] *= np.where(self.swung | last_step, 0.5, 1)
         return step
+
+    def is_settled(self, coverage: float) -> bool:
+        return coverage <= _NEARLY_ALL or bool(np.abs(self.last).max() < _LEAST_SWING)

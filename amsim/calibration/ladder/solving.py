@@ -94,7 +94,7 @@ def solve(setting: Setting, year: Year, nearby: Fit | None) -> Fit:
             by_weight = np.tensordot(weights, wanted.wasting[older], axes=2) / weights.sum()
             coming = probit(by_weight + 1 / children) - probit(prevalences(whole, WHZ) + 1 / children)
             sizes += [_size(gaps), meet_the_arm(place, survey, whole, coming, 1 / children)]
-            if max(sizes) < done:
+            if max(sizes) < done and pace.is_settled(place.coverage.max()):
                 break
     require_coverage_met(setting, survey, place, whole)
     if not max(sizes) < 1.5 * done:
