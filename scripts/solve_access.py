@@ -1,6 +1,6 @@
 """Write amsim/data/world/access.csv: the access at which the growth model gives each country's admissions.
 
-Run it after any change to the model, its figures or the countries'. It takes about five minutes.
+Run it after any change to the model, its figures or the countries'. It takes about ten minutes.
 """
 
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, tally_jobs
 from amsim.study.totals import TOTALS
 
-NEARLY_ALL = 0.99
+NEARLY_ALL, NEAR, MOST_ROUNDS = 0.99, 0.025, 5
 FLOOR_UP_TO = 2  # times its figure
 
 
@@ -57,8 +57,13 @@ def row_of(place: str) -> dict[str, str]:
     reported = reported_by(country_named(DEFAULT_PLACE).iso3 if place == BUNDLED_PACK else place)
     assert reported
     year, wanted = reported.year, np.array([reported.mam or reported.sam * MAM_FOR_EACH_SAM, reported.sam])
-    # Calibration's cohort has an error of a few percent in admissions, which a second solution takes out.
-    aim = wanted * wanted / admitted(place, year, solved(place, year, wanted))
+    # Calibration's cohort has an error of a few percent in admissions, which further solutions take out.
+    aim = wanted
+    for attempt in range(MOST_ROUNDS):
+        shortfall = wanted / admitted(place, year, np.array([float(f"{it:.3g}") for it in solved(place, year, aim)]))
+        if attempt and np.abs(shortfall - 1).max() < NEAR:
+            break
+        aim = aim * shortfall ** (0.5 if attempt else 1)
     lower, upper = reported.bounds or (reported.sam, reported.sam * (FLOOR_UP_TO if reported.floor else 1))
     at = {count: solved(place, year, aim * count / reported.sam) for count in {lower, reported.sam}}
     try:
