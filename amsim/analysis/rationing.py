@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from amsim.analysis.statistics import difference, jackknife_error, leaving_each_out, ratio
+from amsim.analysis.statistics import difference, jackknife_error, ratio
+from amsim.analysis.summary import samples_of
 from amsim.inputs import fields
 from amsim.inputs.scenarios.protocols import Protocol
 from amsim.inputs.scenarios.scenario import Scenario
@@ -65,8 +66,7 @@ class Yearly:
     @classmethod
     def of(cls, tally: Tally, years: float) -> "Yearly":
         weights = np.array([[own.get(total, 0) for own in _SUMS.values()] for total in TOTALS]) / years
-        by_batch = tally.totals.sum(axis=2).swapaxes(0, 1) / len(tally.by_draw)
-        samples = np.sum(tally.by_draw, axis=2) @ weights, leaving_each_out(by_batch, tally.shares) @ weights
+        samples = (totals.sum(axis=2) @ weights for totals in samples_of(tally))
         return cls(*(np.dstack([difference(it, it[:, [NOBODY]]), np.ones(it.shape[:2])]) for it in samples))
 
     @property

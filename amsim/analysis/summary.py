@@ -110,7 +110,7 @@ def _estimates(by_draw: dict[str, Array], left_out: dict[str, Array], with_draws
     return {"value": means, "lower": bounds[0], "upper": bounds[1], "mc_error": errors}
 
 
-def _samples(tally: Tally) -> tuple[Array, Array]:
+def samples_of(tally: Tally) -> tuple[Array, Array]:
     """Totals by draw, and their mean over draws with each batch left out."""
     return np.array(tally.by_draw), leaving_each_out(tally.totals.swapaxes(0, 1) / len(tally.by_draw), tally.shares)
 
@@ -125,7 +125,7 @@ def summarise(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.DataF
     """The tables `summary` and `draws`, and `monthly` if results were kept by month."""
     run, names = scenarios[0].run, [scenario.name for scenario in scenarios]
     slots = np.array(slots_of(run))
-    by_draw, left_out = (_yearly_measures(totals, slots[:, 0]) for totals in _samples(tally))
+    by_draw, left_out = (_yearly_measures(totals, slots[:, 0]) for totals in samples_of(tally))
     years = [*(str(year) for year in np.unique(slots[:, 0])), ALL_YEARS]
     summary = long_table(
         {"scenario": names, "year": years, "measure": list(by_draw)}, _estimates(by_draw, left_out, run.draws > 0)
@@ -136,7 +136,7 @@ def summarise(scenarios: Sequence[Scenario], tally: Tally) -> dict[str, pd.DataF
         "draws": long_table({"draw": list(run.draw_numbers), "scenario": names, "year": years}, by_draw),
     }
     if run.monthly:
-        by_draw, left_out = (measures(totals) for totals in _samples(tally))
+        by_draw, left_out = (measures(totals) for totals in samples_of(tally))
         axes = {"scenario": names, "month": range(len(slots)), "measure": list(by_draw)}
         monthly = long_table(axes, _estimates(by_draw, left_out, run.draws > 0))
         monthly.insert(1, "year", slots[monthly.month, 0])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from amsim.inputs.packs.files import default_pack
 from amsim.labels import DAYS_PER_YEAR, NEONATAL_END, TREATED, Measure, Outcome, Treatment
 from amsim.model.child import Child, is_enrolled
 from amsim.model.ladder_parameters import Ladder
@@ -57,7 +58,7 @@ def who_curves(ladder: Ladder, sex: int) -> dict[int, pd.DataFrame]:
 
 def in_care(before: Child, after: Child) -> tuple[str, str]:
     """What came of a screening or a visit between two copies of a record, if anything did."""
-    seen, name = after.body.seen, f"{TREATED[after.care][:3].upper()} treatment"
+    seen, name = after.body.seen, default_pack().titles[TREATED[after.care]]
     measures = f"an arm of {seen[Measure.MUAC]:.0f} mm and a weight-for-height of {seen[Measure.WHZ]:.1f}"
     if after.course.number > before.course.number:
         response = "is responding" if after.treatment == Treatment.RESPONDING else "is not responding"

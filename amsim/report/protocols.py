@@ -10,6 +10,7 @@ import pandas as pd
 from amsim.analysis.provenance import borrowing, lacks_a_size
 from amsim.analysis.rationing import FIGURES, NOBODY, SAVED, TODAY, Limit, Tried
 from amsim.analysis.statistics import ratio
+from amsim.inputs.packs.files import default_pack
 from amsim.inputs.scenarios.protocols import Protocol
 from amsim.labels import CARTON, TREATED
 from amsim.notes import Voice, as_note
@@ -58,7 +59,7 @@ def protocol_sections(
 def _rules(protocol: Protocol) -> str:
     parts = []
     for name, own in zip(TREATED, protocol.treatments, strict=True):
-        title = f"{name[:3].upper()} treatment"
+        title = default_pack().titles[name]
         words = f"{title} ({rules})" if (rules := protocol_words(attrs.asdict(own))) else f"{title} as today"
         if own.coverage:
             words += f", to at most {own.coverage:.0%}"

@@ -116,7 +116,7 @@ def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str
         total, by = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all.", "SAM"
     else:
         by, unit = f"cost per {EFFECT_WORDS[effect]} averted", "USD, undiscounted"
-        ranking, title = of(by.lower().replace(" ", "_")), by[0].upper() + by[1:]
+        ranking, title = of(f"cost_per_{EFFECT_WORDS[effect].lower()}_averted"), by[0].upper() + by[1:]
         cost, averted = of("extra_cost").value, of(f"{effect}_averted").value
         order = (cost / averted).where(averted > 0).drop(ALL_PLACES).sort_values(kind="stable").index
         for each in ("death", "DALY"):
