@@ -5,6 +5,8 @@ Chebyshev polynomials. That takes about the square root of the terms that a powe
 array is the lane: one for each generator.
 """
 
+import math
+
 import numpy as np
 
 from amsim.labels import Array
@@ -68,26 +70,38 @@ def _largest(weights: Array, term: Array, at_start: Array) -> float:
     return largest
 
 
+@rule
+def _all_below(row: Array, limit: float) -> bool:
+    below = True
+    for lane in range(LANES):
+        below &= row[lane] < limit
+    return below
+
+
 @allocating_rule
 def _expand(
     moves: Array, generator: Array, fastest: Array, years: Array, occupancy: Array, person_years: Array
 ) -> bool:
     """Take the occupancy on by these years, and add to person_years; or change nothing and return False."""
-    terms, states = int(11 * np.sqrt((fastest * years).max())) + 20, len(occupancy)
-    weights, integrals, at_start = rows(terms + 1), rows(terms + 1), occupancy.sum(axis=0)
+    states, at_start, longest = len(occupancy), np.zeros(LANES), 0.0
+    earlier, term, final, lived, minus_two = rows(states), rows(states), rows(states), rows(states), rows(1)
+    for lane in range(LANES):  # loops, as whole-array arithmetic takes seconds to compile
+        longest, minus_two[0, lane] = max(longest, fastest[lane] * years[lane]), -2.0
+        for state in range(states):
+            term[state, lane] = occupancy[state, lane]
+            at_start[lane] += occupancy[state, lane]
+    terms = int(11 * math.sqrt(longest)) + 20
+    weights, integrals = rows(terms + 1), rows(terms + 1)
     _set_weights(fastest, years, weights, integrals, np.zeros(LANES))
 
     # T(n + 1) = 2 x T(n) - T(n - 1), which is written over the last of these.
-    earlier, term, final, lived, minus_two = rows(states), rows(states), rows(states), rows(states), rows(1)
-    minus_two[:] = -2
-    term += occupancy
     for order in range(terms):
         for state in range(states):
             add_product(final, state, weights, order, term, state)
             add_product(lived, state, integrals, order, term, state)
             add_product(earlier, state, minus_two, 0, earlier, state)
             add_product(earlier, state, generator, state, term, state)
-        if order % (4 if weights[order].max() < _TOLERANCE else 16) == 3:
+        if order % (4 if _all_below(weights[order], _TOLERANCE) else 16) == 3:
             size = _largest(weights[order], term, at_start)
             if size > _LARGEST_TERM:
                 return False
@@ -96,8 +110,10 @@ def _expand(
         for index in range(len(moves)):
             add_product(earlier, moves[index].target, generator, states + index, term, moves[index].origin)
         earlier, term = term, earlier
-        if order == 0:
-            term /= 2  # T(1) is x, and not 2 x
+        if order == 0:  # T(1) is x, and not 2 x
+            for state in range(states):
+                for lane in range(LANES):
+                    term[state, lane] /= 2
     else:
         return False
     for state in range(states):
