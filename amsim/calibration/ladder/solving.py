@@ -29,6 +29,7 @@ from amsim.notes import Note
 AFRESH = ((4_000, 15, 0.04), (16_000, 10, 0.04), (128_000, 8, 0.04))
 FROM_NEARBY = ((4_000, 15, 0.06), (24_000, 10, 0.06))
 _ANOTHER_YEAR = (8_000, 10, 0.01)
+_TELLING, _HOPELESS = 16_000, 0.15  # a cohort of this size cannot fall so far short by chance
 _BOTH, _LEAST_PART = 3, 0.1
 _NAMES = ("SAM", "wasting", *["stunting"] * 3, *(f"the incidence of {it}" for it in INFECTIONS))
 _NAMES += tuple(f"the mortality of {it}" for it in CAUSES)
@@ -96,6 +97,8 @@ def solve(setting: Setting, year: Year, nearby: Fit | None) -> Fit:
             sizes += [_size(gaps), meet_the_arm(place, survey, whole, coming, 1 / children)]
             if max(sizes) < done and pace.is_settled(place.coverage.max()):
                 break
+        if children >= _TELLING:  # so that a hopeless figure is refused without the largest cohort's rounds
+            require_coverage_met(setting, survey, place, whole, _HOPELESS)
     require_coverage_met(setting, survey, place, whole)
     if not max(sizes) < 1.5 * done:
         raise NoSolutionError(_unmet(survey, gaps, sizes))

@@ -109,8 +109,8 @@ def meet_coverage(place: Place, survey: Survey, whole_at: Callable[[Array], Show
     return float(np.abs(np.log((place.coverage + _LEAST_COVERAGE) / (before + _LEAST_COVERAGE))).max())
 
 
-def require_coverage_met(setting: Setting, survey: Survey, place: Place, whole: Shown) -> None:
+def require_coverage_met(setting: Setting, survey: Survey, place: Place, whole: Shown, within: float = _WITHIN) -> None:
     for name, key in survey.sets_coverage.items():
         wanted, reached = survey.figures[key], coverage_figure(survey, name, whole)
-        if place.coverage[TREATED.index(name)] == 1 and reached < wanted * (1 - _WITHIN):
+        if place.coverage[TREATED.index(name)] == 1 and reached < wanted * (1 - within):
             raise NoSolutionError(out_of_reach(setting, name, wanted, reached))
