@@ -79,7 +79,7 @@ def set_ladder(constants: Constants, parameters: Mapping[str, float]) -> None:
 
 def set_regimens(constants: Constants, scenario: Scenario, parameters: Mapping[str, float]) -> None:
     """Today's and the scale-up's, for each treatment. Their protocols already have their prices and waits."""
-    admitting, judging = [], []
+    admitting, judging, criteria = [], [], set()
     for care, name in enumerate(TREATED):
         today, targets = scenario.rules[name], scenario.interventions.get(name, Intervention())
         for which, rules in enumerate((today, today.changed_by(targets))):
@@ -91,9 +91,11 @@ def set_regimens(constants: Constants, scenario: Scenario, parameters: Mapping[s
             regimen.gain_rate = parameters[f"{name}.gain"] / RUNG * DAYS_PER_YEAR / 7
             regimen.default_rate = parameters[f"{name}.default_rate"]
             protocol.enrol_rate = min(protocol.enrol_rate, _AT_ONCE)
-            admitting += [box_of(line) for line in rules.admit or ()]
+            admitting += (boxes := [box_of(line) for line in rules.admit or ()])
+            criteria.add((care, frozenset(box.tobytes() for box in boxes)))
             judging += [box_of(*rules.discharge or ()), *(box for _, box in _doses(rules))]
     limits = np.array(admitting + judging)[..., [Measure.WAZ, Measure.HAZ, Measure.WEIGHT_KG]]
+    constants.new_criteria = len(criteria) > len(TREATED)
     constants.ladder.judges_weight = bool(np.isfinite(limits).any())
     _set_clearance(constants, np.array(admitting)[:, 1])
 

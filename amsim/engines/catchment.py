@@ -1,13 +1,15 @@
 """The children who share one clinic, in one SimPy environment."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import simpy
 
+from amsim.engines.batches import newborns
 from amsim.engines.clinic import Clinic
-from amsim.engines.process import Stepper, Story, conceive, new_environment
+from amsim.engines.parties import alone
+from amsim.engines.process import Stepper, Story, children_of, new_environment
 from amsim.inputs.scenarios.scenario import Clinics
 from amsim.labels import DAYS_PER_YEAR, Array, Treatment
 from amsim.model import life
@@ -27,11 +29,12 @@ class Patient:
     """A child who may have to queue. It goes on living meanwhile, and leaves when its episode or its access ends."""
 
     def __init__(
-        self, env: simpy.Environment, child: Stepper, clinic: Clinic, enrol_after: Callable[..., None]
+        self, env: simpy.Environment, child: Stepper, clinic: Clinic, world: tuple[Model, Registry, Records[Child]]
     ) -> None:
-        self.env, self.child, self.clinic, self.enrol_after = env, child, clinic, enrol_after
-        self.model, _, self.records, self.index = child.place
+        self.env, self.child, self.clinic, self.index = env, child, clinic, child.index
+        self.model, _, self.records = world
         self.record = self.records[self.index]
+        self.enrol_after = partial(bound_to(_enrol_after, *world, 0, 0.0, 0.0), *world, self.index)
         self.visit: simpy.Process | None = None
         self.last_event = self.queued_at = env.now
         self.sachets, self.courses = 0.0, 0  # set aside for the course in hand, and how many have been settled
@@ -68,7 +71,7 @@ class Patient:
     def _admit(self) -> float:
         """Enrol now, and return how long the place is held: until the episode ends, or until discharge."""
         if self.record.alive:
-            self.enrol_after(*self.child.place, self.env.now - self.last_event, self.env.now - self.queued_at)
+            self.enrol_after(self.env.now - self.last_event, self.env.now - self.queued_at)
             self.process.interrupt()
         discharged = self.record.treatment == Treatment.RESPONDING or self.record.course.number  # by the model itself
         return math.inf if discharged else self.clinic.plan.discharge_days / DAYS_PER_YEAR
@@ -94,10 +97,9 @@ def live_in_catchment(
     clinic = Clinic(env, plan)
     luck = np.random.default_rng([constants.seed, constants.draw, number])
     env.process(clinic.supply(max(constants.clinics_start, env.now), constants.end, luck))
-    records, children = conceive(model, registry, numbers)
-    enrol_after = bound_to(_enrol_after, model, registry, records, 0, 0.0, 0.0)
-    for child in children:
-        Patient(env, child, clinic, enrol_after)
+    records = newborns(model, registry, numbers)
+    for child in children_of(model, registry, alone(), records, np.arange(len(records))):
+        Patient(env, child, clinic, (model, registry, records))
     env.run(until=constants.end + _MARGIN)
     clinic.note()
     _record_clinic(model, registry, np.array(clinic.log))

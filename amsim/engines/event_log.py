@@ -13,6 +13,8 @@ from amsim.model.machinery.jit import entry, rule
 from amsim.model.machinery.records import Category, Count, Record, Records, blank
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
+from amsim.model.sampling import conceive
+from amsim.model.situation import constants_of
 
 EVENTS = (
     "birth",
@@ -102,7 +104,8 @@ def _log_all(model: Model, registry: Registry, children: Records[Child], numbers
     count = 0
     for index in range(len(children)):
         child, event, cumulative, worth_a_row = children[index], BIRTH, 0.0, True
-        start_life(model, registry, child, numbers[index])
+        conceive(constants_of(model), child, numbers[index], False)
+        start_life(model, registry, child)
         while child.alive or event != BIRTH:
             if worth_a_row:
                 if count == len(rows):
@@ -112,10 +115,12 @@ def _log_all(model: Model, registry: Registry, children: Records[Child], numbers
             if not child.alive:
                 break
             wait, dying = time_to_next_event(child), child.hazard[Event.DEATH]
-            cumulative += dying * wait
+            cumulative, referring = cumulative + dying * wait, child.newly_found
             advance(model, registry, child, wait)
-            event = _event_of(child, rows[count - 1])
-            worth_a_row = event != BOUNDARY or dying != child.hazard[Event.DEATH] or _differs(rows[count - 1], child)
+            if not referring:  # a referral shares the row of the screening that led to it
+                event = _event_of(child, rows[count - 1])
+            changed = event != BOUNDARY or dying != child.hazard[Event.DEATH] or _differs(rows[count - 1], child)
+            worth_a_row = (changed or referring) and not child.newly_found
     return count
 
 

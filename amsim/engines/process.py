@@ -1,6 +1,5 @@
 """A child as a SimPy process."""
 
-import math
 from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import islice
@@ -8,12 +7,13 @@ from typing import Any
 
 import simpy
 
-from amsim.engines.stepping import advance, start_lives
+from amsim.engines.parting import Party, parts_before
+from amsim.engines.stepping import advance
 from amsim.labels import EXIT_AGE, Array
 from amsim.model import life
 from amsim.model.child import Child
 from amsim.model.machinery.jit import bound_to, entry
-from amsim.model.machinery.records import Records, blank
+from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
 
@@ -30,17 +30,14 @@ def live(env: simpy.Environment, child: "Stepper") -> Story:
         alive = child.advance(wait)  # record the person-time, then apply the event
 
 
-def live_as_processes(model: Model, registry: Registry, records: Records[Child], until: float) -> None:
-    """Take every event that comes before `until`, for children who share nothing."""
-    children = children_of(model, registry, records)
+def live_as_processes(model: Model, registry: Registry, party: Party, records: Records[Child], rows: Array) -> None:
+    """Take every event that comes before the party parts, for children who do not meet."""
+    children = children_of(model, registry, party, records, rows)
     while some := list(islice(children, _IN_ONE_ENVIRONMENT)):
         env = new_environment()
-        stories = [live(env, child) for child in some]
-        for story in stories:
-            env.process(story)
-        env.run(until if until < math.inf else None)
-        for story in stories:
-            story.close()  # a paused one would keep all the records in memory
+        for child in some:
+            env.process(live(env, child))
+        env.run()
 
 
 def new_environment() -> simpy.Environment:
@@ -50,27 +47,21 @@ def new_environment() -> simpy.Environment:
 class Stepper:
     """A child's place among the records, with the model's compiled steps bound to it."""
 
-    __slots__ = ("advance", "next_event", "place", "starts")
+    __slots__ = ("advance", "index", "next_event", "starts")
 
-    def __init__(
-        self, place: tuple[Model, Registry, Records[Child], int], starts: float, next_event: Any, advance: Any
-    ) -> None:
-        self.place, self.starts = place, starts
-        self.next_event = partial(next_event, *place[2:])
-        self.advance = partial(advance, *place)
+    def __init__(self, index: int, starts: float, next_event: Any, advance: Any) -> None:
+        self.index, self.starts = index, starts
+        self.next_event, self.advance = partial(next_event, index), partial(advance, index)
 
 
-def conceive(model: Model, registry: Registry, numbers: Array) -> tuple[Records[Child], Iterator[Stepper]]:
-    """These numbers' records at birth, and the children among them who are born."""
-    records = blank(Child, len(numbers))
-    start_lives(model, registry, records, numbers)
-    return records, children_of(model, registry, records)
-
-
-def children_of(model: Model, registry: Registry, records: Records[Child]) -> Iterator[Stepper]:
-    steps = bound_to(_next_event, records, 0), bound_to(_advance, model, registry, records, 0, 0.0)
-    starts, living = records["now"].tolist(), records["alive"].nonzero()[0].tolist()
-    return (Stepper((model, registry, records, index), starts[index], *steps) for index in living)
+def children_of(
+    model: Model, registry: Registry, party: Party, records: Records[Child], rows: Array
+) -> Iterator[Stepper]:
+    """Those in these rows who are alive."""
+    world = (model, registry, party, records)
+    steps = partial(bound_to(_next_event, records, 0), records), partial(bound_to(_advance, *world, 0, 0.0), *world)
+    living = rows[records["alive"][rows]]
+    return (Stepper(*own, *steps) for own in zip(living.tolist(), records["now"][living].tolist(), strict=True))
 
 
 # An array and an index cross from Python to compiled code several times faster than one record does.
@@ -82,6 +73,9 @@ def _next_event(records: Records[Child], index: int) -> float:
 
 
 @entry
-def _advance(model: Model, registry: Registry, records: Records[Child], index: int, wait: float) -> bool:
+def _advance(model: Model, registry: Registry, party: Party, records: Records[Child], index: int, wait: float) -> bool:
+    """Return whether the life goes on in this party."""
+    if parts_before(model, party, records[index], wait):
+        return False
     advance(model, registry, records[index], wait)
     return records[index].alive

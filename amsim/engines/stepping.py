@@ -1,30 +1,61 @@
-"""What all the engines compile: starting lives, one step of a life, and handing lives on to a scenario."""
+"""What all the engines compile: conceiving lives, taking them into a party, and one step of a life."""
 
+from amsim.engines.parting import Party, join_party
 from amsim.labels import Array, Event
 from amsim.model.ageing import set_boundary
 from amsim.model.child import Child
 from amsim.model.coverage import next_switch, take_percentile
 from amsim.model.ladder.screening import take_place_in_line
-from amsim.model.life import pass_time, start_life, take_event, time_of_birth
+from amsim.model.life import pass_time, start_life, take_event
 from amsim.model.machinery.jit import entry, rule
 from amsim.model.machinery.records import Records
 from amsim.model.parameters import Model
 from amsim.model.programmes import next_change_of_cover, take_lifelong_percentiles
 from amsim.model.registry.cell import Registry
+from amsim.model.sampling import conceive
 from amsim.model.situation import constants_of, period_of
 from amsim.model.treatment import may_yet_enrol
 
 
 @entry
-def fill_birth_times(model: Model, numbers: Array, times: Array) -> None:
+def conceive_all(model: Model, children: Records[Child], numbers: Array, oversampling: bool) -> None:
     for index in range(len(numbers)):
-        times[index] = time_of_birth(constants_of(model), numbers[index])
+        conceive(constants_of(model), children[index], numbers[index], oversampling)
 
 
 @entry
-def start_lives(model: Model, registry: Registry, children: Records[Child], numbers: Array) -> None:
-    for index in range(len(children)):
-        start_life(model, registry, children[index], numbers[index])
+def go_on_in(model: Model, registry: Registry, party: Party, children: Records[Child], rows: Array) -> None:
+    """Take these rows' lives into a party, under the model of any of its scenarios.
+
+    The unborn are born, unless the party would part before that.
+    """
+    for row in rows:
+        child = children[row]
+        join_party(constants_of(model), party, child)
+        if not child.unborn:
+            _hand_on(model, child)
+        elif child.born < child.parts_at:
+            start_life(model, registry, child)
+        else:
+            child.paused_before = child.born
+
+
+@rule
+def _hand_on(model: Model, child: Child) -> None:
+    """Nothing has yet happened that would not have in this scenario. Only what lies ahead is worked out again."""
+    constants, period = constants_of(model), period_of(model, child)
+    take_lifelong_percentiles(constants, child)
+    if constants.ladder.in_use:
+        take_place_in_line(constants, child)
+    elif may_yet_enrol(child):
+        take_percentile(constants, child, child.care, child.access_percentile)
+    # What is due in this very instant stays due.
+    if may_yet_enrol(child) and child.access_changes > child.now:
+        child.access_changes = next_switch(child, child.care)
+    if child.cover_changes > child.now:
+        child.cover_changes = next_change_of_cover(constants, period, child)
+    child.rates_change = period.rates_change
+    set_boundary(model, child)
 
 
 @rule
@@ -34,24 +65,4 @@ def advance(model: Model, registry: Registry, child: Child, wait: float) -> None
     if child.next_event == Event.DIARRHEA:  # the commonest by far, so it is compiled as a case of its own
         take_event(model, registry, child, Event.DIARRHEA.value)
     else:
-        take_event(model, registry, child, child.next_event)
-
-
-@entry
-def hand_on(model: Model, children: Records[Child]) -> None:
-    """Move children who have lived at baseline, up to before any scale-up, into this scenario.
-
-    Nothing has yet happened to them that would not have happened in it. Only what lies ahead is worked out again.
-    """
-    constants = constants_of(model)
-    for index in range(len(children)):
-        child = children[index]
-        period = period_of(model, child)
-        take_lifelong_percentiles(constants, child)
-        if constants.ladder.in_use:
-            take_place_in_line(constants, child)
-        elif may_yet_enrol(child):
-            take_percentile(constants, child, child.care, child.access_percentile)
-            child.access_changes = next_switch(child, child.care)
-        child.rates_change, child.cover_changes = period.rates_change, next_change_of_cover(constants, period, child)
-        set_boundary(model, child)
+        take_event(model, registry, child, child.next_event + 0)  # of the same type, so its rules are compiled once

@@ -6,7 +6,7 @@ once. Moves are drawn from the event model's own clocks, so the two stay paired 
 
 import math
 
-from amsim.labels import DAYS_PER_YEAR, FIRST_INFECTION, HAZARD_COUNT, Event
+from amsim.labels import DAYS_PER_YEAR, FIRST_INFECTION, HAZARD_COUNT, Array, Event
 from amsim.model.ageing import cross_boundary
 from amsim.model.child import Child
 from amsim.model.life import change_state, look_ahead, observe
@@ -64,13 +64,16 @@ def _take_step(model: Model, registry: Registry, child: Child, until: float, lin
 
 @entry
 def live_in_steps(
-    model: Model, registry: Registry, children: Records[Child], until: float, step_days: float, linear: bool
+    model: Model, registry: Registry, children: Records[Child], rows: Array, step_days: float, linear: bool
 ) -> None:
-    """Take every step that ends before `until`."""
-    for index in range(len(children)):
-        child = children[index]
+    """Take every step that ends before a child's scenarios part."""
+    for row in rows:
+        child = children[row]
+        if not child.alive:
+            continue
         step = math.ceil(child.now * DAYS_PER_YEAR / step_days - _ROUNDING)  # a newborn joins at the next step
-        if not child.alive or step * step_days / DAYS_PER_YEAR >= until:
+        child.paused_before = step * step_days / DAYS_PER_YEAR
+        if child.paused_before >= child.parts_at:
             continue
         child.now = step * step_days / DAYS_PER_YEAR
         while child.alive:
@@ -79,7 +82,7 @@ def live_in_steps(
                     look_ahead(model, child)
                 continue
             step += 1
-            step_end = min(step * step_days / DAYS_PER_YEAR, model.constants[0].end)
-            if step_end >= until:
+            child.paused_before = min(step * step_days / DAYS_PER_YEAR, model.constants[0].end)
+            if child.paused_before >= child.parts_at:
                 break
-            _take_step(model, registry, child, step_end, linear)
+            _take_step(model, registry, child, child.paused_before, linear)

@@ -5,6 +5,7 @@ Read in this order. docs/model.md tells the same story in prose, and docs/archit
     child.py        what is known about a child
     parameters.py   what is known about its world
     situation.py    which parts of that apply to it now
+    sampling.py     which children are simulated, and how many each counts for
     life.py         the story: be born, wait, take an event, and again
     hazards.py      how fast each event comes
     birth.py, wasting.py, treatment.py, infection.py, death.py    what each event does

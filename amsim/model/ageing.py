@@ -3,9 +3,11 @@
 Hazards are constant between these moments, which are called boundaries.
 """
 
+import math
+
 from amsim.labels import AGE_EDGES, EXIT_AGE, NEONATAL_END, SIX_MONTHS
 from amsim.model.child import Child
-from amsim.model.ladder.screening import review_screening
+from amsim.model.ladder.screening import screen
 from amsim.model.ladder.steps import update_set_point
 from amsim.model.ladder.visits import visit
 from amsim.model.machinery.jit import rule
@@ -17,7 +19,7 @@ from amsim.model.registry.counting import record_cover, record_survivor
 from amsim.model.registry.episodes import record_fifth_birthday
 from amsim.model.situation import cell_of, constants_of, period_of, rates_of
 from amsim.model.size.body import grow, update_size
-from amsim.model.treatment import offer_treatment, review_access
+from amsim.model.treatment import begin_spell, offer_treatment, review_access
 
 
 @rule
@@ -29,7 +31,7 @@ def _next_age_limit(model: Model, child: Child) -> float:
 def _next_change(model: Model, child: Child) -> float:
     """When the child's hazards may next change."""
     next_age = child.born + _next_age_limit(model, child)
-    return min(next_age, child.rates_change, child.access_changes, child.cover_changes)
+    return min(next_age, child.rates_change, child.access_changes, child.criteria_change, child.cover_changes)
 
 
 @rule
@@ -47,6 +49,9 @@ def turn_calendar(model: Model, child: Child) -> None:
 @rule
 def cross_boundary(model: Model, registry: Registry, child: Child) -> bool:
     """Return whether the child's hazards need working out again."""
+    if child.newly_found:
+        begin_spell(constants_of(model), period_of(model, child), cell_of(model, registry, child), child)
+        return True
     record_cover(constants_of(model), cell_of(model, registry, child), child)
     if child.now >= constants_of(model).end:
         child.alive = False
@@ -74,8 +79,7 @@ def catch_up(model: Model, registry: Registry, child: Child) -> None:
     constants, period, cell = constants_of(model), period_of(model, child), cell_of(model, registry, child)
     child.rates_change = period.rates_change
     child.life_expectancy = model.life_lines[period.year, child.sex, child.age_limits_passed]
-    if not constants.ladder.in_use:
-        review_access(constants, period, cell, child)
+    review_access(constants, period, cell, child)
     if child.now >= child.cover_changes:
         review_cover(constants, period, cell, child)
     update_feeding(rates_of(model, child), child)
@@ -86,7 +90,10 @@ def catch_up(model: Model, registry: Registry, child: Child) -> None:
             grow(constants.ladder, child)
         update_set_point(constants.ladder, rates_of(model, child), child)
         update_size(constants.ladder, child)
-        review_screening(constants, period, cell, child, older)
+        if older or child.now >= child.criteria_change:
+            screen(constants, period, child)
+        if child.now >= child.criteria_change:
+            child.criteria_change = math.inf
 
 
 @rule

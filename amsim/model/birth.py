@@ -7,6 +7,7 @@ from scipy.special import ndtri
 from amsim.labels import LOW_BIRTH_WEIGHT, Only
 from amsim.model.child import Child
 from amsim.model.eligibility import qualify_at_birth
+from amsim.model.height import percentile_of
 from amsim.model.ladder.screening import join_treatments
 from amsim.model.ladder.steps import join_ladder
 from amsim.model.machinery.jit import rule
@@ -51,9 +52,10 @@ def be_born(constants: Constants, period: Period, births: Births, cell: Cell, ch
 
     # Light babies tend to be short children, and short children may be more prone to wasting.
     child.stunting_quantile = correlated_quantile(luck, Trait.STUNTING, weight_quantile, constants.stunting_correlation)
-    child.stunting_percentile = math.erfc(-child.stunting_quantile / math.sqrt(2)) / 2
+    child.stunting_percentile = percentile_of(child.stunting_quantile)
     child.feeding_percentile = trait(luck, Trait.FEEDING)
-    vulnerability, child.size_rr, child.course.next_visit = 0.0, 1.0, math.inf
+    vulnerability, child.size_rr = 0.0, 1.0
+    child.course.next_visit = child.criteria_change = math.inf
     if constants.vulnerability_spread > 0 or constants.ladder.in_use:
         shortness = -child.stunting_quantile
         vulnerability = correlated_quantile(luck, Trait.VULNERABILITY, shortness, constants.vulnerability_correlation)

@@ -70,6 +70,8 @@ class Child(Record):
     level: Category  # a Level: the same, but with MAM split into better and worse
     treatment: Category  # a Treatment: where it stands with care for this spell of MAM or SAM
     care: Category  # a Care: which treatment that is of
+    in_need: bool  # of it: by its state under the chain, and in the growth model by its last screening
+    newly_found: bool  # that screening was this instant, and the child has yet to be referred
     protocol: Category  # by which this spell is treated: 0 for today's, and 1 for the scenario's
     ill: Flags = per(INFECTIONS)
     stunting: Category  # a Stunting
@@ -90,6 +92,7 @@ class Child(Record):
     boundary: float  # when the next Event.BOUNDARY falls, if nothing happens sooner
     rates_change: float  # when a season, a shock or a trend next changes the rates around it
     access_changes: float  # when the scale-up will give or take its access to treatment; infinite if never
+    criteria_change: float  # when new criteria for admission reach it, in the growth model; likewise
     cover_changes: float  # when its preventive programmes may next change
 
     # Its hazards now, which follow from all the rest
@@ -129,7 +132,6 @@ class Child(Record):
 
     # Its place in the line for each programme, treatments included
     reached_at_baseline: ProgrammeSet  # today's coverage is above its percentile
-    access: ProgrammeSet  # the treatments that reach it now, in the growth model
     access_percentile: float  # for treatment: in this spell, or in the growth model for life
     protocol_percentile: float  # likewise, for a new protocol
     switch_time: Floats = per(MOST_PROGRAMMES)  # when the scale-up crosses that percentile; infinite if never
@@ -137,12 +139,19 @@ class Child(Record):
     height_score: float  # its height-for-age z-score, which under the chain acts on nothing
 
     # Kept for the registry, and acting on nothing
-    years_uncounted: float  # since its time in programmes was last counted
+    weight: float  # how many children it counts for; see `sampling`
+    years_uncounted: float  # since its time in programmes was last counted, times its weight
     had_access: bool  # to treatment, at some time in this spell
     episodes: Count  # of acute malnutrition, so far
     episode_start: float
     cured_by_treatment: bool
     cured_at: float
+
+    # Kept for the engines, where scenarios share a life
+    unborn: bool  # it has its luck and its date of birth, and nothing else yet
+    parts_at: float  # when prevention first differs among them, if treatment has not by then
+    parts_by: ProgrammeSet  # the programmes that will differ for it
+    paused_before: float  # the time of the event that they would not all take alike
 
     # The growth model's alone
     course: Course

@@ -25,7 +25,7 @@ def begin_course(constants: Constants, cell: Cell, child: Child) -> None:
     course.start = course.next_visit = child.now
     course.days = course.sachets = 0.0
     course.visits = course.good_visits = 0
-    record_admission(cell, child.care, regimen_of(constants, child).admission_cost, 0.0)
+    record_admission(cell, child, regimen_of(constants, child).admission_cost, 0.0)
     hand_out_food(constants, cell, child)
 
 
@@ -49,10 +49,11 @@ def hand_out_food(constants: Constants, cell: Cell, child: Child) -> None:
     sachets = dose * course.days_to_visit
     course.sachets += sachets * regimen.issued_per_sachet
     cost = regimen.visit_cost + sachets * regimen.sachet_cost
-    record_supplies(cell, child.care, cost, sachets * regimen.issued_per_sachet)
+    record_supplies(cell, child, cost, sachets * regimen.issued_per_sachet)
 
 
 @rule
 def end_course(cell: Cell, child: Child, outcome: int) -> None:
     child.treatment, child.course.outcome, child.course.next_visit = Treatment.UNTREATED, outcome, math.inf
+    child.in_need = False
     record_outcome(cell, child)

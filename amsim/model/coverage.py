@@ -18,11 +18,15 @@ def take_percentile(constants: Constants, child: Child, programme: int, percenti
     coverage = constants.programmes[programme].coverage
     child.reached_at_baseline &= ~just(programme)
     child.reached_at_baseline |= just_if(programme, percentile < coverage.baseline)
-    child.switch_time[programme] = math.inf
-    if (percentile < coverage.baseline) != (percentile < coverage.target):
-        along = (percentile - coverage.baseline) / (coverage.target - coverage.baseline)
-        start, end = constants.scale_up_start, constants.scale_up_end
-        child.switch_time[programme] = start + along * (end - start)
+    child.switch_time[programme] = crossing(coverage, constants.scale_up_start, constants.scale_up_end, percentile)
+
+
+@rule
+def crossing(share: Ramp, start: float, end: float, percentile: float) -> float:
+    """When a scale-up between these times takes a share past a percentile; infinite if it never does."""
+    if (percentile < share.baseline) == (percentile < share.target):
+        return math.inf
+    return start + (percentile - share.baseline) / (share.target - share.baseline) * (end - start)
 
 
 @rule

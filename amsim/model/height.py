@@ -1,5 +1,7 @@
 """Z-scores from where a child stands among the cut-offs for -3, -2 and -1."""
 
+import math
+
 from scipy.special import ndtri
 
 from amsim.labels import Stunting
@@ -9,6 +11,11 @@ from amsim.model.parameters import Rates
 
 SCORE_LIMIT = 7.0
 NARROWEST = 1e-9  # keeps quantiles finite and apart when a category is empty
+
+
+@rule
+def percentile_of(quantile: float) -> float:
+    return math.erfc(-quantile / math.sqrt(2)) / 2
 
 
 @rule

@@ -11,7 +11,7 @@ from amsim.model.registry.counting import record_case
 def fall_ill_or_get_well(constants: Constants, cell: Cell, child: Child, cause: int) -> None:
     if child.ill[cause]:
         child.ill[cause] = False
-        cell.recoveries[cause] += 1
+        cell.recoveries[cause] += child.weight
     else:
         child.ill[cause] = True
         # Care that shortens an episode is given as it begins, and holds until it ends.

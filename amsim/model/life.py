@@ -1,5 +1,6 @@
 """A life from start to end. Every engine tells this same story, and differs only in how it moves time:
 
+conceive(...)
 start_life(...)
 while child.alive:
     wait = time_to_next_event(child)
@@ -9,7 +10,7 @@ while child.alive:
 
 import math
 
-from amsim.labels import EXIT_AGE, FIRST_INFECTION, NEONATAL_END, Event, Step
+from amsim.labels import FIRST_INFECTION, NEONATAL_END, Event, Step
 from amsim.model.ageing import catch_up, cross_boundary, set_boundary, turn_calendar
 from amsim.model.birth import be_born
 from amsim.model.child import Child
@@ -26,8 +27,8 @@ from amsim.model.machinery.clocks import (
     wind,
 )
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.streams import Trait, child_key, trait, uniform
-from amsim.model.parameters import Constants, Model
+from amsim.model.machinery.streams import Trait, trait
+from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry
 from amsim.model.registry.counting import record_time
 from amsim.model.situation import cell_of, constants_of, period_of, rates_of
@@ -37,18 +38,9 @@ from amsim.model.wasting import change_wasting, enter_state
 
 
 @rule
-def time_of_birth(constants: Constants, number: int) -> float:
-    """Births are spread evenly from five years before the run, so that its first day has children of every age."""
-    along = uniform(child_key(constants.seed, 0, number), Trait.BIRTH_DATE, 0)  # draw 0, so the same in every draw
-    return along * (constants.end + EXIT_AGE) - EXIT_AGE
-
-
-@rule
-def start_life(model: Model, registry: Registry, child: Child, number: int) -> None:
-    """Fill a blank record with newborn `number`, at the instant of its birth."""
-    constants = constants_of(model)
-    child.luck.key = child_key(constants.seed, constants.draw, number)
-    child.born = child.now = time_of_birth(constants, number)
+def start_life(model: Model, registry: Registry, child: Child) -> None:
+    """The instant of birth, for a record that `sampling.conceive` has filled."""
+    child.unborn = False
     turn_calendar(model, child)
 
     # In a year with fewer births than the most, some numbers are not born at all.
@@ -60,7 +52,7 @@ def start_life(model: Model, registry: Registry, child: Child, number: int) -> N
 
 @rule
 def begin_life(model: Model, registry: Registry, child: Child, sex: int) -> None:
-    """Give a record that has its luck and its date of birth everything else."""
+    """Give a record that has its luck, its weight and its date of birth everything else."""
     child.alive, child.sex, child.now = True, sex, child.born
     child.episode_start = child.cured_at = -math.inf
     turn_calendar(model, child)
@@ -78,7 +70,7 @@ def begin_life(model: Model, registry: Registry, child: Child, sex: int) -> None
 @rule
 def begin_at_age(model: Model, registry: Registry, child: Child, sex: int, now: float, age: float, state: int) -> None:
     """A made-up child, for teaching. A state of -1 leaves that to chance."""
-    child.born = now - age
+    child.born, child.weight = now - age, 1.0
     begin_life(model, registry, child, sex)
     child.now = max(now, child.born + age)
     cross_boundary(model, registry, child)

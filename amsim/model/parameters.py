@@ -103,6 +103,7 @@ class Constants(Record):
     efficacy: Records[Ramp] = per(Care)  # the share of those enrolled who respond
     protocols: Records[Protocol] = per(Care, 2)  # today's, and the one that the scale-up brings in
     new_protocol: Ramp  # the share of spells that follow that one: from none to all
+    new_criteria: bool  # whether that one admits other children
     targeted: bool  # whether added MAM treatment goes only to the young and the worse
     clinics_start: float  # from when clinics have limited places and food; infinite if never
 

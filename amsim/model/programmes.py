@@ -40,7 +40,7 @@ def _charge_on_starting(constants: Constants, cell: Cell, child: Child) -> None:
     by_child, by_course = constants.priced_by[Pricing.CHILD], constants.priced_by[Pricing.COURSE]
     ended = by_course & ~child.covered
     due = child.paid_for & (by_child | by_course) & ~child.charged
-    record_programmes(constants, cell, NO_PROGRAMMES, NO_PROGRAMMES, due, 1.0)
+    record_programmes(constants, cell, NO_PROGRAMMES, NO_PROGRAMMES, due, child.weight)
     child.charged = (child.charged | due) & ~ended
 
 
@@ -175,4 +175,4 @@ def give_at_birth(constants: Constants, period: Period, cell: Cell, child: Child
     qualified = qualified_among(constants, child, constants.priced_by[Pricing.BIRTH])
     child.kept = _reached_among(period, child, qualified)
     included = _included_in(constants, child.kept)
-    record_programmes(constants, cell, qualified, child.kept | included, child.kept & ~included, 1.0)
+    record_programmes(constants, cell, qualified, child.kept | included, child.kept & ~included, child.weight)

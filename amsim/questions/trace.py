@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from amsim.calibration.timeline import day_of, time_of
 from amsim.calibration.world import world_of_draw
-from amsim.engines.batches import run_children
-from amsim.engines.process import children_of, conceive, live, new_environment
+from amsim.engines.batches import newborns, run_children
+from amsim.engines.parties import alone
+from amsim.engines.process import children_of, live, new_environment
 from amsim.errors import InputError, reading
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
@@ -60,7 +61,7 @@ def trace(
     on: date | str | None = None,
     draw: int = 0,
 ) -> "Life":
-    """The life of one child: the same child, with the same luck, as the one of that number in a run.
+    """The life of one child: the same child, with the same luck, as the one of that number in `lives`.
 
     `story` finds the first child from that number on who is "saved" (dies at baseline but not here), "dies", is
     "cured" by treatment or "relapses". Or set the start with `sex`, `age_months`, `wasting` and the day `on`, by
@@ -76,7 +77,7 @@ def trace(
     child, draw, story = start.pop("child"), start.pop("draw"), start.pop("story", None)
     if story and start:
         raise InputError(
-            "trace: a story is looked for among the run's own children. Give a story or a start, not both."
+            "trace: a story is looked for among the children of `lives`. Give a story or a start, not both."
         )
     life = Life(scenario, _first_with(story, scenario, child, draw) if story else child, draw, start)
     if story == "saved":
@@ -146,14 +147,15 @@ class Life:
         if not treated:
             self._model.constants[0].programmes["coverage"][:FIRST_PREVENTIVE] = (0, 0)
         self._registry = registry = new_registry(self._model)
-        self._records, _ = conceive(self._model, registry, np.array([child], np.int64))
+        self._records = newborns(self._model, registry, np.array([child], np.int64))
         self._record = self._records[0]
         if start:
             self._set_start(registry)
         if not self._record.alive:
             raise InputError(f"Child {child} is never born, as births in its year are below their peak. Try the next.")
         self._env = new_environment()
-        self._env.process(live(self._env, next(children_of(self._model, registry, self._records))))
+        (stepper,) = children_of(self._model, registry, alone(), self._records, np.arange(1))
+        self._env.process(live(self._env, stepper))
         self._env.step()  # the process starts, and waits to be born
         self._env.step()  # it is born, and waits for its first event
         self._rows: list[dict[str, Any]] = []
@@ -194,6 +196,8 @@ class Life:
         while self.alive:
             before = self._records.copy()[0]
             self._env.step()
+            if self._record.newly_found:  # its referral comes in the same instant
+                self._env.step()
             event, words = happening(before, self._record, self._model, self._titles)
             if words:
                 return self._note(event, words)

@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 from amsim.calibration.timeline import slots_of
 from amsim.calibration.world import World, world_of_draw
 from amsim.engines.batches import batch_count
+from amsim.engines.parties import MOST_MEMBERS
 from amsim.engines.sharing import SharedLives
 from amsim.errors import RunError
 from amsim.inputs.scenarios.scenario import Scenario
@@ -103,36 +104,28 @@ def _simulate(piece: Piece, world: World) -> Outcome:
     years = np.array([year for year, _ in slots_of(first.run)])
     places, weights = weights_of_totals(first, world.values.parameters)
     totals = np.zeros((len(piece.scenarios), batch_count(first), len(years), len(TOTALS)))
-    shares, counts, kept = np.zeros(batch_count(first)), [], []
+    shares, counts, kept = np.zeros(batch_count(first)), list[Array](), list[Array]()
 
-    def yearly_counts(shared: SharedLives, index: int) -> Array:
-        numbers = sum(as_numbers(shared.registries[part])[:-1] for part in np.flatnonzero(shared.parts[index]))
-        return (
-            np.add.reduceat(numbers, np.unique(years, return_index=True)[1])
-            if first.run.monthly
-            else np.asarray(numbers)
-        )
+    def by_year(numbers: Array) -> Array:
+        firsts = np.unique(years, return_index=True)[1]
+        return np.add.reduceat(numbers, firsts) if first.run.monthly else numbers.copy()
 
-    baseline = world.model(first.baseline()) if first.interventions else _models_in(world)(first)
-    at_once = max(_MOST_SLOTS // len(years), 1)
+    at_once = min(max(_MOST_SLOTS // len(years), 1), MOST_MEMBERS)
     for start in range(0, len(piece.scenarios), at_once):
         scenarios = piece.scenarios[start : start + at_once]
-        shared = SharedLives(
-            scenarios, [_models_in(world)(it) if it.interventions else baseline for it in scenarios], baseline
-        )
+        needed = None if piece.counts or piece.baseline_batches else places
+        shared = SharedLives(scenarios, list(map(_models_in(world), scenarios)), needed)
+        numbers = as_numbers(shared.registries)[:, :-1]
         # Batches add to the same registries, and each one's part is found by difference, as clearing them is slower.
         for batch in piece.batches:
             shares[batch] = shared.add_batch(world.lives, batch) / world.lives
-            by_sex = [
-                as_numbers(own)[:-1].reshape(len(years), len(SEXES), -1)[..., places] for own in shared.registries
-            ]
-            by_part = np.sum(by_sex, axis=2) @ weights * world.national_scale
-            for index, parts in enumerate(shared.parts, start):
-                totals[index, batch] = by_part[parts > 0].sum(axis=0)
+            for index, own in enumerate(numbers, start):
+                summed = own.reshape(len(years), len(SEXES), -1).take(places, axis=-1).sum(axis=1)
+                totals[index, batch] = summed @ weights * world.national_scale
             if piece.baseline_batches and start == 0:
-                kept.append(yearly_counts(shared, 0))
+                kept.append(by_year(numbers[0]))
         if piece.counts:
-            counts += [yearly_counts(shared, index) for index in range(len(scenarios))]
+            counts += map(by_year, numbers)
     totals[:, piece.batches] = np.diff(totals[:, piece.batches], axis=1, prepend=0)
     facts = DrawFacts(world.draw, world.attempt, world.lives, world.national_scale, first.run.draw_numbers[-1])
     return Outcome(totals, shares, np.array(counts), np.diff(kept, axis=0, prepend=0) if kept else np.zeros(0), facts)

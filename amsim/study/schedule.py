@@ -41,8 +41,7 @@ class ExecutionOptions:
 
 def compile_first(scenario: Scenario, world: World) -> None:
     """Compile here, once, so that workers find the code on disk."""
-    model = world.model(scenario)
-    SharedLives([scenario], [model], model).add_batch(lives=1, batch=0)
+    SharedLives([scenario] * 2, [world.model(scenario)] * 2).add_batch(lives=1, batch=0)
 
 
 def _workers_for(pieces: Sequence[Piece], execution: ExecutionOptions) -> int:

@@ -37,9 +37,10 @@ def courses_in(log):
 
 @pytest.fixture(scope="module")
 def today():
-    return run(GROWTH, children=50_000)
+    return run(GROWTH, children=50_000, oversample=False)
 
 
+@pytest.mark.rounding
 def test_without_error_only_those_within_a_criterion_are_admitted_and_only_the_well_are_cured():
     at_once = {f"parameters.{it}_treatment.wait_days": 0 for it in ("sam", "mam")}
     courses = courses_in(amsim.lives(load(GROWTH | EXACT | at_once), 20_000))
@@ -106,8 +107,14 @@ def test_outcomes_account_for_every_course(today):
 
 
 def test_coverage_is_the_share_of_children_with_access_and_efficacy_the_share_who_respond_at_first(today):
-    reach = today.coverage.query("intervention == 'sam_treatment' and year == 2024").iloc[0]
-    agrees(reach.coverage, load(GROWTH).pack.parameters["sam_treatment.coverage"].value, np.sqrt(0.25 / reach.eligible))
+    coverage, own = (
+        load(GROWTH).pack.parameters["sam_treatment.coverage"].value,
+        today.coverage.set_index("intervention"),
+    )
+    assert list(own.coverage["sam_treatment"]) == pytest.approx([coverage] * 5)
+    children, _ = lives(load(GROWTH), 20_000)[0]
+    share_agrees((children["reached_at_baseline"] >> 1 & 1).sum(), len(children), coverage)
+    assert not children["course"]["number"][children["reached_at_baseline"] & 3 == 0].any()
     own = today.treatment.query("state == 'sam'").sum()
     share_agrees(own.responded, own.enrolled, 0.7)
 
@@ -208,7 +215,9 @@ def test_targeting_adds_only_the_young_and_the_thinner():
 
 
 def test_a_clinic_with_no_limits_changes_nothing_and_one_with_little_food_hands_out_no_more_than_it_gets():
-    free, clinics = (run(GROWTH | keys, engine="simpy") for keys in ({}, {"clinics.catchment": 1_000}))
+    free, clinics = (
+        run(GROWTH | keys, engine="simpy", oversample=False) for keys in ({}, {"clinics.catchment": 1_000})
+    )
     same_tables(free, clinics, ["transitions", "burden", "services", "outcomes"], exactly=False)
     short = run(GROWTH | {"clinics.catchment": 1_000, "clinics.delivery_sachets": 400}, engine="simpy")
     table, eaten = short.clinics, short.supplies.sachets.sum() / short.manifest["national_scale"] / 2

@@ -14,8 +14,9 @@ COLUMNS = "child sex birth_grams time age event wasting substate treatment stunt
 
 
 @pytest.mark.parametrize("file", ["alt5.toml", "current/child_survival.toml", "seasons.toml"])
+@pytest.mark.rounding
 def test_it_has_the_runs_person_time_transitions_and_deaths(file):
-    scenario = load(file=file, children=3_000)
+    scenario = load(file=file, children=3_000, oversample=False)
     log, results = amsim.lives(scenario), amsim.run(scenario, workers=1)
     following = log.groupby("child").shift(-1)
     log["years"] = following.time.clip(0) - log.time.clip(0)
@@ -36,6 +37,7 @@ def test_it_has_the_runs_person_time_transitions_and_deaths(file):
     assert (hazard * log.years).sum() == pytest.approx(burden.expected_deaths.sum())
 
 
+@pytest.mark.rounding
 def test_a_life_runs_from_birth_to_death_the_fifth_birthday_or_the_end():
     log = amsim.lives(load(plain_world(mortality={"all": 0.1})), children=500)
     assert list(log) == COLUMNS.split() and list(log.child.unique()) == list(range(500))

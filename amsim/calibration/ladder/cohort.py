@@ -52,12 +52,12 @@ class Shown(Record):
 
 
 @rule
-def _note_time(shown: Shown, rates: Rates, child: Child, years: float, weight: float) -> None:
+def _note_time(shown: Shown, rates: Rates, child: Child, years: float) -> None:
     """An illness is counted by its chance of starting, with its chance of killing, as rare ones would be noisy."""
-    amount = years * weight
+    amount = years * child.weight
     shown.years[child.level] += amount
     shown.stunting_years[child.stunting] += amount
-    add_time_by_arm(shown.arm_years, child, years, weight)
+    add_time_by_arm(shown.arm_years, child, years)
     for cause in range(INFECTION_COUNT):
         if not child.ill[cause]:
             cases, dying = child.incidence[cause] * amount, child.mortality_while_ill[cause]
@@ -68,32 +68,17 @@ def _note_time(shown: Shown, rates: Rates, child: Child, years: float, weight: f
         shown.deaths[child.wasting, cause] += child.death_rate[cause] * amount
 
 
-@rule
-def _take_services(shown: Records[Shown], registry: Registry, sex: int, weight: float) -> None:
-    """Move one child's from the registry, where each visit has cost 1."""
-    for group in range(shown.shape[1]):
-        own, cell = shown[sex, group], registry[-1, sex, group]
-        for care in range(FIRST_PREVENTIVE):
-            own.admissions[care] += weight * cell.units[care]
-            own.visits[care] += weight * cell.cost[care]
-            own.sachets[care] += weight * cell.sachets[care]
-            cell.units[care] = cell.cost[care] = cell.sachets[care] = 0.0
-
-
 @entry
-def _live(
-    model: Model, registry: Registry, children: Records[Child], first: int, weights: Array, shown: Records[Shown]
-) -> None:
+def _live(model: Model, registry: Registry, children: Records[Child], first: int, shown: Records[Shown]) -> None:
     for index in range(len(children)):
-        child, weight = children[index], weights[index]
+        child = children[index]
         child.luck.key = child_key(_SEED, model.constants[0].draw, first + index)
         begin_life(model, registry, child, index % 2)
         while child.alive:
             wait = time_to_next_event(child)
-            _note_time(shown[child.sex, child.age_group], rates_of(model, child), child, wait, weight)
+            _note_time(shown[child.sex, child.age_group], rates_of(model, child), child, wait)
             pass_time(model, registry, child, wait)
-            take_event(model, registry, child, child.next_event)
-        _take_services(shown, registry, child.sex, weight)
+            take_event(model, registry, child, child.next_event + 0)
 
 
 def _members(count: int, draw: int) -> tuple[Array, Array, Array]:
@@ -111,6 +96,8 @@ def shown_by(model: Model, count: int, access: int) -> Array:
     constants, count = model.constants[0], max(count // 4, 1) * 4
     for care in Care:
         constants.programmes[care].coverage.baseline = constants.programmes[care].coverage.target = access >> care & 1
+    if not access:
+        constants.clear_of_criteria[:] = -np.inf  # so no time goes on screening
     regimens = constants.protocols["regimen"]
     regimens["admission_cost"], regimens["sachet_cost"] = 0, 0
     regimens["visit_cost"], regimens["issued_per_sachet"] = 1, 1
@@ -121,5 +108,8 @@ def shown_by(model: Model, count: int, access: int) -> Array:
         some = np.s_[first : first + _AT_ONCE]
         children = blank(Child, len(born[some]))
         children["born"], children["luck"]["chosen"][:, _TRAITS] = born[some], percentiles[some]
-        _live(model, registry, children, (access << 32) + first, weights[some], shown)
+        children["weight"] = weights[some]
+        _live(model, registry, children, (access << 32) + first, shown)
+    for name, counted in {"admissions": "units", "visits": "cost", "sachets": "sachets"}.items():  # a visit has cost 1
+        shown[name] = registry[counted][-1, ..., :FIRST_PREVENTIVE]
     return as_numbers(shown)

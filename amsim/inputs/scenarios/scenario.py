@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import Any
 
-from attrs import evolve, field, fields_dict, frozen
+from attrs import asdict, evolve, field, fields_dict, frozen
 
 from amsim.inputs import criteria, fields, limits
 from amsim.inputs.countries.profile import Profile
@@ -36,6 +36,7 @@ class Run:
     monthly: bool = key(fields.flag, False)
     step_days: float = key(number(0.01, 366), 1.0)
     step_rule: str = key(fields.choice("exponential", "linear"), "exponential")
+    oversample: bool = key(fields.flag, True)
 
     @property
     def draw_numbers(self) -> range:
@@ -100,6 +101,11 @@ class Intervention(Rules):
     sachets: float | None = key(fields.any_number, None)
     recovery_days: float | None = key(fields.any_number, None)
     wait_days: float | None = key(fields.any_number, None)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Its keys, as a file would have them."""
+        return {key: it for key, it in asdict(self).items() if it is not None and it is not False}
 
     @property
     def has_target(self) -> bool:

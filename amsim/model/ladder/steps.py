@@ -17,7 +17,7 @@ from amsim.model.machinery.jit import rule
 from amsim.model.machinery.streams import Stream, Trait, next_uniform, trait
 from amsim.model.parameters import Constants, Rates
 from amsim.model.registry.cell import Cell
-from amsim.model.registry.episodes import record_move, record_spell
+from amsim.model.registry.episodes import record_move
 from amsim.model.size.body import grow
 
 
@@ -85,5 +85,4 @@ def take_step(constants: Constants, rates: Rates, cell: Cell, child: Child, rung
     state = STATE_OF_LEVEL[LEVEL_OF_RUNG[rung]]
     if state != child.wasting:
         record_move(constants, cell, child, state)
-        record_spell(cell, child, state)
     stand_on(child, rung)

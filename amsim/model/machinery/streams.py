@@ -29,7 +29,7 @@ class Luck(Record):
     next_chance_clock: float  # on the ladder; otherwise 0
     used: Counts = per(STREAM_COUNT)  # how many numbers each stream has given
     state: Category  # the wasting state whose clocks are running
-    chosen: Floats = per(CHOOSABLE)  # percentiles that calibration sets for an even cohort; otherwise 0
+    chosen: Floats = per(CHOOSABLE)  # percentiles that are set to oversample thin children; otherwise 0
 
 
 class Stream(IntEnum):
@@ -69,6 +69,7 @@ class Trait(IntEnum):
     SCREENING = 204  # this and the next two are series of errors in measuring
     VISITS = 205
     STUDIES = 206
+    OVERSAMPLED = 207
 
 
 @rule
@@ -115,6 +116,12 @@ def next_uniform(luck: Luck, stream: int) -> float:
     """A fresh uniform random number."""
     luck.used[stream + 0] += 1
     return uniform(luck.key, stream, luck.used[stream + 0])
+
+
+@rule
+def coming_uniform(luck: Luck, stream: int) -> float:
+    """What `next_uniform` will give, without using it up."""
+    return uniform(luck.key, stream, luck.used[stream + 0] + 1)
 
 
 @rule

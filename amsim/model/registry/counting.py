@@ -1,4 +1,4 @@
-"""Counting time, births, cases, deaths and cover."""
+"""Counting time, births, cases, deaths and cover, each by the child's weight."""
 
 from amsim.labels import (
     CAUSE_COUNT,
@@ -44,33 +44,34 @@ def record_programmes(
 
 @rule
 def record_birth(cell: Cell, child: Child, underweight: bool, weight_percentile: float) -> None:
-    cell.births[int(underweight)] += 1
-    cell.birth_grams[int(underweight)] += child.grams
-    cell.low_weight_births += child.grams <= LOW_BIRTH_WEIGHT
-    cell.preterm_births += child.weeks < PRETERM_WEEKS
-    weight, height = weight_percentile, child.stunting_percentile
-    for index, moment in enumerate((weight, height, weight**2, height**2, weight * height)):
-        cell.rank_moments[index] += moment
+    cell.births[int(underweight)] += child.weight
+    cell.birth_grams[int(underweight)] += child.weight * child.grams
+    cell.low_weight_births += child.weight * (child.grams <= LOW_BIRTH_WEIGHT)
+    cell.preterm_births += child.weight * (child.weeks < PRETERM_WEEKS)
+    grams, height = weight_percentile, child.stunting_percentile
+    for index, moment in enumerate((grams, height, grams**2, height**2, grams * height)):
+        cell.rank_moments[index] += child.weight * moment
 
 
 @rule
 def record_survivor(cell: Cell, child: Child) -> None:
-    cell.survivors[int(child.grams <= LOW_BIRTH_WEIGHT), int(child.wasting >= Wasting.MAM)] += 1
+    cell.survivors[int(child.grams <= LOW_BIRTH_WEIGHT), int(child.wasting >= Wasting.MAM)] += child.weight
 
 
 @rule
 def record_case(constants: Constants, cell: Cell, child: Child, cause: int) -> None:
-    cell.cases[child.wasting, child.stunting, child.feeding, cause] += 1
+    cell.cases[child.wasting, child.stunting, child.feeding, cause] += child.weight
     by_episode = constants.priced_by[Pricing.DIARRHEA_EPISODE + cause]
-    record_programmes(constants, cell, child.eligible & by_episode, child.covered, child.paid_for & by_episode, 1.0)
+    eligible, paid = child.eligible & by_episode, child.paid_for & by_episode
+    record_programmes(constants, cell, eligible, child.covered, paid, child.weight)
 
 
 @rule
 def record_death(constants: Constants, cell: Cell, child: Child) -> None:
     record_cover(constants, cell, child)
-    cell.deaths[child.wasting, child.cause_of_death] += 1
-    cell.deaths_waiting[child.care] += child.treatment == Treatment.WAITING
-    cell.deaths_queued[child.care] += child.treatment == Treatment.QUEUED
+    cell.deaths[child.wasting, child.cause_of_death] += child.weight
+    cell.deaths_waiting[child.care] += child.weight * (child.treatment == Treatment.WAITING)
+    cell.deaths_queued[child.care] += child.weight * (child.treatment == Treatment.QUEUED)
 
 
 @rule
@@ -86,11 +87,15 @@ def record_time(constants: Constants, cell: Cell, child: Child, years: float, ye
 
     Its hazards of death times `years_at_risk` are its expected deaths. That differs from `years` only with time steps.
     """
+    if constants.ladder.in_use:
+        add_time_by_arm(cell.arm_years, child, years)
+    mean_age = child.now - child.born + years / 2
+    years, years_at_risk = child.weight * years, child.weight * years_at_risk
+
     wasting, stunting, feeding = child.wasting, child.stunting, child.feeding
     cell.years[child.level, child.treatment] += years
     cell.exposed_years[wasting, stunting, feeding] += years
 
-    mean_age = child.now - child.born + years / 2
     years_lost = child.life_expectancy.intercept + child.life_expectancy.slope * mean_age
     illness, harm = 0, constants.disability[wasting, 0, Cause.PEM] + child.death_rate[Cause.PEM]
     for cause in range(INFECTION_COUNT):
@@ -112,15 +117,14 @@ def record_time(constants: Constants, cell: Cell, child: Child, years: float, ye
     moments[2] += years * child.height_score**2
     child.years_uncounted += years
     if constants.ladder.in_use:
-        add_time_by_arm(cell.arm_years, child, years, 1.0)
         cell.underweight_years += years if child.body.underweight else 0.0
         cell.care_years[child.care] += years if is_enrolled(child) else 0.0
 
 
 @rule
-def add_time_by_arm(arm_years: Array, child: Child, years: float, weight: float) -> None:
+def add_time_by_arm(arm_years: Array, child: Child, years: float) -> None:
     """An arm grows with age, so it can pass a cut-off with no event."""
-    body, in_care = child.body, int(is_enrolled(child))
+    body, weight, in_care = child.body, child.weight, int(is_enrolled(child))
     wasted = min(max(body.arm_wasted_until - child.now, 0.0), years)
     arm_years[child.wasting, 0, in_care] += weight * (years - wasted)
     if wasted > 0:
@@ -137,7 +141,9 @@ def record_cover(constants: Constants, cell: Cell, child: Child) -> None:
         by_time = by_year | constants.priced_by[Pricing.CHILD] | constants.priced_by[Pricing.COURSE]
         eligible, paid = child.eligible & by_time, child.paid_for & by_year
         record_programmes(constants, cell, eligible, child.covered, paid, child.years_uncounted)
-        if constants.ladder.in_use and child.age_reached >= SIX_MONTHS:  # where access is not by the spell
+        if (
+            constants.ladder.in_use and child.age_reached >= SIX_MONTHS
+        ):  # whose access is by the year; see `engines.access`
             for care in range(FIRST_PREVENTIVE):
-                record_reach(cell, care, has(child.access, care), child.years_uncounted)
+                cell.eligible[care] += child.years_uncounted
         child.years_uncounted = 0.0

@@ -3,10 +3,9 @@
 A share "within so long" counts only starts that the window and the fifth birthday leave that long to follow.
 """
 
-from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, SIX_MONTHS, Treatment, Wasting
-from amsim.model.child import Child, care_for
+from amsim.labels import DAYS_PER_YEAR, EXIT_AGE, Treatment, Wasting
+from amsim.model.child import Child
 from amsim.model.machinery.jit import rule
-from amsim.model.machinery.sets import has
 from amsim.model.parameters import Constants
 from amsim.model.registry.cell import MOST_EPISODES, RECOVERY_DAYS, RELAPSE_MONTHS, Cell
 
@@ -19,7 +18,8 @@ def _followed(constants: Constants, child: Child, since: float, years: float) ->
 @rule
 def record_move(constants: Constants, cell: Cell, child: Child, state: int) -> None:
     """Count the move to `state`, and the start or the cure of an episode if it is one."""
-    cell.moves[child.wasting, state] += 1
+    weight = child.weight
+    cell.moves[child.wasting, state] += weight
     starts = state == Wasting.MAM and child.wasting == Wasting.MILD
     if not starts and not (state == Wasting.MILD and child.wasting >= Wasting.MAM):
         return
@@ -33,31 +33,16 @@ def record_move(constants: Constants, cell: Cell, child: Child, state: int) -> N
     for index, days in enumerate(RECOVERY_DAYS):
         years = days / DAYS_PER_YEAR
         if _followed(constants, child, child.episode_start, years):
-            cell.episodes_followed[index] += starts
-            cell.episodes_cured[index] += not starts and child.now - child.episode_start <= years
+            cell.episodes_followed[index] += weight * starts
+            cell.episodes_cured[index] += weight * (not starts and child.now - child.episode_start <= years)
     treated = int(child.cured_by_treatment)
     for index, months in enumerate(RELAPSE_MONTHS):
         if _followed(constants, child, child.cured_at, months / 12):
-            cell.cures_followed[treated, index] += not starts
-            cell.relapses[treated, index] += starts and child.now - child.cured_at <= months / 12
-
-
-@rule
-def record_spell(cell: Cell, child: Child, state: int) -> None:
-    """On the ladder, where access is the child's and not the spell's."""
-    if state >= Wasting.MAM and child.age_reached >= SIX_MONTHS:
-        child.had_access = has(child.access, care_for(state))
-        cell.spells[care_for(state), int(child.had_access)] += 1
-
-
-@rule
-def record_access_gained(cell: Cell, child: Child) -> None:
-    if child.wasting >= Wasting.MAM and not child.had_access and has(child.access, care_for(child.wasting)):
-        child.had_access = True
-        cell.gained_access[care_for(child.wasting)] += 1
+            cell.cures_followed[treated, index] += weight * (not starts)
+            cell.relapses[treated, index] += weight * (starts and child.now - child.cured_at <= months / 12)
 
 
 @rule
 def record_fifth_birthday(cell: Cell, child: Child) -> None:
-    cell.leavers[min(child.episodes, MOST_EPISODES)] += 1
-    cell.leavers_episodes += child.episodes
+    cell.leavers[min(child.episodes, MOST_EPISODES)] += child.weight
+    cell.leavers_episodes += child.weight * child.episodes

@@ -7,20 +7,20 @@ from amsim.model.registry.cell import Cell
 
 
 @rule
-def record_admission(cell: Cell, care: int, cost: float, sachets: float) -> None:
-    cell.units[care] += 1
-    record_supplies(cell, care, cost, sachets)
+def record_admission(cell: Cell, child: Child, cost: float, sachets: float) -> None:
+    cell.units[child.care] += child.weight
+    record_supplies(cell, child, cost, sachets)
 
 
 @rule
-def record_supplies(cell: Cell, care: int, cost: float, sachets: float) -> None:
-    cell.cost[care] += cost
-    cell.sachets[care] += sachets
+def record_supplies(cell: Cell, child: Child, cost: float, sachets: float) -> None:
+    cell.cost[child.care] += child.weight * cost
+    cell.sachets[child.care] += child.weight * sachets
 
 
 @rule
 def record_outcome(cell: Cell, child: Child) -> None:
-    course = child.course
-    cell.exits[child.care, course.outcome] += 1
-    cell.exit_days[child.care, course.outcome] += (child.now - course.start) * DAYS_PER_YEAR
-    cell.exit_sachets[child.care, course.outcome] += course.sachets
+    course, weight = child.course, child.weight
+    cell.exits[child.care, course.outcome] += weight
+    cell.exit_days[child.care, course.outcome] += weight * (child.now - course.start) * DAYS_PER_YEAR
+    cell.exit_sachets[child.care, course.outcome] += weight * course.sachets

@@ -23,16 +23,17 @@ def weigh(ladder: Ladder, sex: int, seen: Array) -> None:
 
 
 @rule
-def look_at(ladder: Ladder, child: Child) -> None:
+def look_at(ladder: Ladder, child: Child, time: float) -> None:
     """Put its true size in `seen`."""
-    seen, age = child.body.seen, child.now - child.born
+    seen, age = child.body.seen, time - child.born
     seen[Measure.MUAC], seen[Measure.AGE_MONTHS] = arm_at(ladder.arm, child.body.arm, age), age * 12
     seen[Measure.WHZ], seen[Measure.HAZ] = child.body.whz, child.height_score
 
 
 @rule
-def add_errors(ladder: Ladder, child: Child, purpose: int, count: int) -> None:
-    """To `seen`. The same purpose and count give the same errors."""
+def measure(ladder: Ladder, child: Child, time: float, purpose: int, count: int) -> None:
+    """Put its size in `seen`, with errors. The same purpose and count give the same ones."""
+    look_at(ladder, child, time)
     seen, key, first = child.body.seen, child.luck.key, ERRORS * count
     seen[Measure.MUAC] += ladder.errors[Measure.MUAC] * ndtri(uniform(key, purpose, first))
     seen[Measure.WHZ] += ladder.errors[Measure.WHZ] * ndtri(uniform(key, purpose, first + 1))
