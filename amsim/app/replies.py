@@ -49,7 +49,7 @@ def placeholders(measures: Mapping[str, float], parameters: Mapping[str, float])
 
 
 def execution_for(ticket: Path | None) -> ExecutionOptions:
-    """Work goes on for as long as its ticket exists, and writes there how far it has got."""
+    """Work goes on while its ticket exists, and writes there how far it has got. Long work takes every core."""
 
     def progress(done: int, total: int) -> None:
         if ticket:
@@ -60,7 +60,7 @@ def execution_for(ticket: Path | None) -> ExecutionOptions:
                 raise UnwantedError from None
 
     progress(0, 1)
-    return ExecutionOptions(workers=1, progress=progress)
+    return ExecutionOptions(workers=None if ticket else 1, progress=progress)
 
 
 def drawn(sections: Sequence[Section]) -> str:

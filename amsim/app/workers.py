@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,7 +23,8 @@ class _Processes:
     """They start when first needed, and again if one dies."""
 
     def __init__(self, count: int, remedy: str) -> None:
-        self._count, self._remedy, self._executor = count, remedy, local_executor(count)
+        self._start, self._remedy = partial(local_executor, count, in_background=True), remedy
+        self._executor = self._start()
 
     async def __call__(self, do: Callable[..., Done], *arguments: Any) -> Done:
         executor = self._executor
@@ -30,7 +32,7 @@ class _Processes:
             return await asyncio.wrap_future(executor.submit(do, *arguments))
         except loky.BrokenProcessPool as error:
             if executor is self._executor:
-                self._executor = local_executor(self._count)
+                self._executor = self._start()
             raise RunError(f"A worker died, perhaps for lack of memory. {self._remedy}") from error
 
     def close(self) -> None:

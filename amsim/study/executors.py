@@ -43,12 +43,12 @@ def open_pool(workers: int, scheduler: str | None) -> AbstractContextManager[Poo
     return _cluster(scheduler) if scheduler else _local(workers)
 
 
-def local_executor(workers: int) -> Any:
+def local_executor(workers: int, in_background: bool = False) -> Any:
     """Loky starts workers without fork and without importing the user's script again, and notices when one dies."""
     import loky
 
     single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),), env=single)
+    return loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(), in_background), env=single)
 
 
 @contextmanager
@@ -65,7 +65,7 @@ def _local(workers: int) -> Iterator[Pool]:
         executor.shutdown(kill_workers=True)
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, in_background: bool) -> None:
     """Leave Ctrl-C and warnings to the parent, and do not outlive it."""
     import psutil
 
@@ -76,6 +76,8 @@ def _serve(parent: int) -> None:
                 time.sleep(1)
         os._exit(1)
 
+    if in_background and hasattr(os, "nice"):
+        os.nice(10)
     logging.getLogger("amsim").disabled = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
