@@ -15,6 +15,7 @@ SIX_MONTHS = 0.5
 EXIT_AGE = 5.0
 LOW_BIRTH_WEIGHT = 2500.0  # grams, or less
 CARTON, SACHET_KCAL = 150, 500.0  # sachets of therapeutic food, and the energy in each
+WASTE, BUFFER_MONTHS = 0.1, 2.0  # assumed in an order, unless the user gives others
 AGE_EDGES = (0.0, 7 / DAYS_PER_YEAR, NEONATAL_END, SIX_MONTHS, 1.0, 2.0, EXIT_AGE)
 FIRST_POSTNEONATAL = AGE_EDGES.index(NEONATAL_END)
 FIRST_TREATED = AGE_EDGES.index(SIX_MONTHS)
@@ -190,6 +191,11 @@ SEASONAL = (*INFECTIONS, "onset")
 
 
 _WORDS = {"sam": "SAM", "mam": "MAM", "lri": "LRI", "pem": "PEM"}
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, this leaves SAM and USD as they are."""
+    return words[:1].upper() + words[1:]
 
 
 def words_for(label: str) -> str:

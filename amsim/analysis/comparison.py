@@ -12,7 +12,18 @@ from amsim.analysis.statistics import jackknife_error, ratio, whole_and_left_out
 from amsim.analysis.summary import measures
 from amsim.inputs.formats.timestep_results import KEYS
 from amsim.inputs.scenarios.scenario import BASELINE
-from amsim.labels import AGE_GROUPS, DAYS_PER_YEAR, INFECTIONS, TRANSITIONS, WASTING, Array, Cause, Wasting
+from amsim.labels import (
+    AGE_GROUPS,
+    DAYS_PER_YEAR,
+    INFECTIONS,
+    TRANSITIONS,
+    WASTING,
+    Array,
+    Cause,
+    Wasting,
+    capitalised,
+    words_for,
+)
 from amsim.model.registry.cell import as_cells
 from amsim.study.pieces import Tally
 
@@ -113,7 +124,7 @@ def _definitions(names: set[str]) -> Iterator[tuple[str, list[str], list[str], f
         yield f"{origin} to {target}, per 100 person-years", moves, alive, 100, moves, 2
     for cause in INFECTIONS:
         cases, cures = having(f"moves.{cause}.susceptible"), having(f"moves.{cause}.ill")
-        words = cause.upper() if cause == "lri" else cause.capitalize()
+        words = capitalised(words_for(cause))
         yield f"{words} cases per 100 person-years", cases, alive, 100, cases, 2 if cause == "diarrhea" else 1
         yield f"{words} episode, days", having(f"years.{cause}.ill"), cures, DAYS_PER_YEAR, cures, 1
     yield "Deaths per 1,000 person-years", having("deaths."), alive, 1000, having("deaths."), 1

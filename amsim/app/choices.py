@@ -7,6 +7,7 @@ from htmltools import Tag, TagAttrValue, tags
 from amsim.app import form
 from amsim.inputs.anthropometry.account import counted
 from amsim.inputs.anthropometry.reading import FLAGS, OTHERS, ROLES, UNIT, Doubt, Reading, meanings_for
+from amsim.labels import capitalised
 
 _OF_A_TABLE = {
     "place": "The district",
@@ -51,7 +52,7 @@ def _role(role: str, reading: Reading, doubts: Sequence[Doubt]) -> Tag:
             label += f" ({counted(code.count)})"
         meanings = {meaning: meaning.replace("_", " ") for meaning in meanings_for(role, value)}
         choices.append(_choice(label, meanings, code.meaning if code else None, about(value), role=role, value=value))
-    return tags.fieldset(tags.legend(ROLES[role][0].upper() + ROLES[role][1:]), choices)
+    return tags.fieldset(tags.legend(capitalised(ROLES[role])), choices)
 
 
 def choices_for(name: str, reading: Reading, doubts: Sequence[Doubt], flags: str) -> Tag:

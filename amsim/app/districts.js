@@ -4,13 +4,10 @@ Shiny.addCustomMessageHandler("visit", ({ token }) => (visitToken = token));
 const sent = { table: 0, outlines: 0 }, busy = new Set();
 
 async function sendDistricts(kind, file) {
-  const number = ++sent[kind], most = Number(byId(kind).dataset.mostBytes);
+  const number = ++sent[kind];
   busy.add(kind);
   edited(0);
-  const query = new URLSearchParams({ visit: visitToken, kind, number, name: file?.name ?? "" });
-  const reply = await fetch(`districts?${query}`, { method: "POST", body: file?.slice(0, most + 1) })
-    .then((response) => response.json())
-    .catch(() => ({ message: `${file?.name} could not be read. Choose it again, or see amsim's terminal.` }));
+  const reply = await upload("districts", { visit: visitToken, kind, number }, file, byId(kind));
   if (number !== sent[kind]) return;
   showMessage(byId(`${kind}__refusal`), reply.message, true);
   if (!reply.message) {

@@ -11,7 +11,7 @@ from amsim.inputs import limits
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.published.names import bundled_countries
 from amsim.inputs.scenarios import protocols
-from amsim.labels import TREATED
+from amsim.labels import TREATED, capitalised
 from amsim.questions.imports.children import DEFINITION_WORDS
 from amsim.report.page import style
 
@@ -56,7 +56,7 @@ def _programme(name: str, title: str) -> Tag:
         tags.label(f"{target.label}: ", tags.output(f"{_USUAL_TARGET}%"), for_=target.id),
         tags.input(id=target.id, type="range", min=0, max=100, value=_USUAL_TARGET, class_="form-range"),
     )
-    title = title[0].upper() + title[1:]
+    title = capitalised(title)
     return tags.div(
         _for(_PLANS, ui.input_checkbox(form.chosen_id(name), title, name in TREATED, width="100%")),
         _for(form.SUPPLY, tags.p(title)),

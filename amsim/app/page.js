@@ -7,6 +7,14 @@ function outOfDate(words) {
   byId("status").textContent = words;
 }
 
+// One byte over the chooser's limit is enough for the server to refuse the file.
+function upload(path, about, file, chooser) {
+  const query = new URLSearchParams({ ...about, name: file?.name ?? "" });
+  return fetch(`${path}?${query}`, { method: "POST", body: file?.slice(0, Number(chooser.dataset.mostBytes) + 1) })
+    .then((response) => response.json())
+    .catch(() => ({ message: `${file?.name} could not be read. Choose it again, or see amsim's terminal.` }));
+}
+
 // All the fields go in one message, with the number of the last edit. An answer is fresh only if it echoes that number.
 let settling;
 function edited(delay) {

@@ -27,11 +27,7 @@ async function readSurvey({ file, choices }, delay = 0) {
   wait(READING);
   await new Promise((resume) => setTimeout(resume, delay));
   if (reading !== readings) return;
-  const query = new URLSearchParams({ name: file.name, choices: JSON.stringify(choices) });
-  const body = file.slice(0, Number(byId("upload").dataset.mostBytes) + 1);
-  const reply = await fetch(`survey?${query}`, { method: "POST", body })
-    .then((response) => response.json())
-    .catch(() => ({ message: `${file.name} could not be read. Choose it again, or see amsim's terminal.` }));
+  const reply = await upload("survey", { choices: JSON.stringify(choices) }, file, byId("upload"));
   if (reading !== readings) return;
   showMessage(byId("upload__message"), reply.message, true);
   if (reply.html || !isNew) {

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from amsim.app.form import ELSEWHERE, FIELDS, FIRST_YEAR, SOURCE, Typed
 from amsim.inputs.scenarios import protocols
 from amsim.inputs.scenarios.layers import OVERRIDES
+from amsim.labels import capitalised
 from amsim.notes import MESSAGES, Note, Voice
 
 _FIELD_OF = {field.key: field for field in FIELDS} | {"scale_up.start": FIRST_YEAR}
@@ -44,5 +45,5 @@ def beside_their_fields(notes: Iterable[Note], typed: Typed) -> dict[str, str]:
     placed: dict[str, list[str]] = {}
     for note in notes:
         words, field = PageVoice(typed).worded(note), _FIELD_OF.get(note.key)
-        placed.setdefault(field.id if field else ELSEWHERE, []).append(words[0].upper() + words[1:])
+        placed.setdefault(field.id if field else ELSEWHERE, []).append(capitalised(words))
     return {id: "\n".join(dict.fromkeys(lines)) for id, lines in placed.items()}

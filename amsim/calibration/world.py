@@ -64,6 +64,10 @@ class World:
         births = max(self.values.at("births", year).sum() for year in years)
         return evolve(self, lives=lives, national_scale=float(births * span / lives))
 
+    def with_at_most(self, lives: int) -> "World":
+        lives = min(lives, self.lives)
+        return evolve(self, lives=lives, national_scale=self.national_scale * self.lives / lives)
+
     def pack_of(self, scenario: Scenario) -> Pack:
         """With the solved coverages in place of its own."""
         solved = {}

@@ -8,6 +8,7 @@ import click
 from amsim.cli.shared import PATH, WORK, WORLD, computing, listed, options, overrides_of, read_option, show_and_save
 from amsim.errors import InputError, RunError
 from amsim.inputs import fields
+from amsim.labels import BUFFER_MONTHS, WASTE
 
 
 @click.command(short_help="Rank regions or districts, and share out a budget.")
@@ -27,9 +28,15 @@ from amsim.inputs import fields
     "--map", "map_file", type=PATH, metavar="FILE", help="Outlines, as GeoJSON or a shapefile. Ethiopia's are bundled."
 )
 @click.option(
-    "--waste", default="0.1", metavar="SHARE", help="Food to order for waste, over what is used. Default: 0.1."
+    "--waste",
+    default=str(WASTE),
+    metavar="SHARE",
+    show_default=True,
+    help="Food to order for waste, over what is used.",
 )
-@click.option("--buffer", default="2", metavar="MONTHS", help="Buffer stock to order, in months of use. Default: 2.")
+@click.option(
+    "--buffer", default=str(BUFFER_MONTHS), metavar="MONTHS", show_default=True, help="Buffer stock, in months of use."
+)
 @options("children", "draws", "seed", "engine", *WORLD, *WORK)
 @click.option("--resume", is_flag=True, help="Go on with the job in --out. Finished places are not run again.")
 def places(

@@ -14,7 +14,7 @@ from amsim.calibration.world import World
 from amsim.errors import InputError
 from amsim.inputs import limits
 from amsim.inputs.scenarios.scenario import BASELINE, Intervention, Scenario
-from amsim.report.headline import programme_words
+from amsim.report.programmes import programme_words
 from amsim.study.pieces import pieces_of
 from amsim.study.schedule import ExecutionOptions, tally_jobs
 

@@ -8,13 +8,13 @@ from amsim.analysis.summary import ALL_YEARS, last_year, pick
 from amsim.inputs.packs.evidence import CHAIN
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
-from amsim.labels import TREATED
+from amsim.labels import TREATED, capitalised
 from amsim.notes import Voice
 from amsim.report.content import Section
-from amsim.report.headline import programme_words
 from amsim.report.numbers import in_words, plain
 from amsim.report.periods import period_of
 from amsim.report.pictures import Pictures
+from amsim.report.programmes import programme_words
 from amsim.report.terms import (
     cautions_in,
     doubt,
@@ -140,7 +140,7 @@ def _assumptions(findings: Findings, name: str, voice: Voice) -> Iterator[str]:
     if assumed := [f"{title} ({it.value:.0%})" for title, it in today.items() if it.basis == "assumed" and it.value]:
         yield f"Today's coverage of {' and '.join(assumed)} is assumed, and not measured."
     others = [voice.finding(note) for note in cautions if note.kind not in _SAID_APART]
-    yield from (words[0].upper() + words[1:] for words in others[:_MOST_WARNINGS])
+    yield from map(capitalised, others[:_MOST_WARNINGS])
     costs = findings.tables["services"].groupby(["scenario", "intervention"]).cost.sum()
     extra = (
         (costs[name] if name == BASELINE else costs[name] - costs[BASELINE])[changed].abs().sort_values(ascending=False)

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,6 @@ import pandas as pd
 from attrs import evolve
 
 from amsim.analysis.summary import last_year, pick
-from amsim.inputs.criteria import criterion_in_words
 from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.packs.survey import WHZ
 from amsim.inputs.scenarios.scenario import BASELINE
@@ -18,9 +18,12 @@ from amsim.report.abstract import abstract
 from amsim.report.content import Section
 from amsim.report.numbers import MISSING, in_units
 from amsim.report.periods import period_of
+from amsim.report.programmes import programme_words
 from amsim.report.supplies import last_years_supplies
 from amsim.report.terms import (
+    PRICED,
     cautions_in,
+    cost_for_each,
     definition_note,
     estimate,
     is_current,
@@ -29,7 +32,6 @@ from amsim.report.terms import (
     settings_of,
     span_of,
     titles_of,
-    value_for_money,
     where_the_rest_are,
 )
 from amsim.study.folder import Findings
@@ -54,7 +56,6 @@ _AGAINST_BASELINE = {
     "dalys_averted": ("DALYs averted", "DALYs added"),
     "extra_cost": ("Extra cost, USD", "Saving, USD"),
 }
-_PRICED = {"death": "deaths_averted", "DALY": "dalys_averted"}
 _STUDY = "Inputs are those of IHME's 2022 study. For current evidence and prices, add --evidence current."
 _CURRENT = "Inputs are the current evidence, with main prices in 2025 USD. `amsim scorecard` tests it against trials."
 _GROWTH = (
@@ -87,13 +88,10 @@ def headline_table(findings: Findings) -> pd.DataFrame:
         for words, own in ((gain, found[found.value >= 0]), (loss, negated(found[found.value < 0]))):
             if len(own):
                 rows.append(_row(words, own.reindex(names)))
-    if len(names) > 1:
-        cost = pick(summary, "extra_cost").value
-        for unit, averted in _PRICED.items():
-            effect, ratios = pick(summary, averted).value, pick(summary, f"cost_per_{unit.lower()}_averted")
-            if len(ratios):  # a run of version 1.1.0 has no cost per death
-                cells = [value_for_money(cost[name], effect[name]) or estimate(ratios.loc[name]) for name in names[1:]]
-                rows.append([f"USD per {unit} averted", MISSING, *cells])
+    for unit in PRICED:
+        cells = cost_for_each(partial(pick, summary), unit)
+        if len(cells) > 1:  # a run of version 1.1.0 has no cost per death
+            rows.append([f"USD per {unit} averted", MISSING, *cells[names[1:]]])
     return pd.DataFrame(rows, columns=["", *names])
 
 
@@ -139,41 +137,6 @@ def _two_coverages(findings: Findings) -> list[str]:
         f"coverage is the share of children now in SAM who are enrolled: {point:.0%} here. It is lower because "
         "children wait to enrol, and those who respond soon leave SAM."
     ]
-
-
-_PROTOCOL_WORDS = {
-    "unit_cost": "{:g} USD a child",
-    "sachets": "{:g} sachets",
-    "recovery_days": "{:g} days to recover",
-    "wait_days": "a wait of {:g} days",
-    "admit": "admitting {}",
-    "discharge": "discharging at {}",
-    "kcal_per_kg": "kcal a kg: {}",
-    "sachets_a_day": "sachets a day: {}",
-    "visit_days": "a visit every {:g} days",
-    "longest_days": "at most {:g} days",
-}
-_JOINED_BY = {"admit": ", or ", "discharge": " and "}
-
-
-def _rule_in_words(key: str, given: Any) -> str:
-    if isinstance(given, list | tuple):
-        return _PROTOCOL_WORDS[key].format(_JOINED_BY.get(key, ", otherwise ").join(map(criterion_in_words, given)))
-    return _PROTOCOL_WORDS[key].replace("{}", "{:g}").format(given)
-
-
-def protocol_words(targets: dict[str, Any]) -> str:
-    return "; ".join(_rule_in_words(key, targets[key]) for key in _PROTOCOL_WORDS if targets.get(key) is not None)
-
-
-def programme_words(title: str, targets: dict[str, Any]) -> str:
-    figures = " and ".join(
-        f"{targets[key] * 100:.3g}% {key}" for key in ("coverage", "efficacy") if targets.get(key) is not None
-    )
-    months = f"in months {', '.join(map(str, targets['months']))}" if targets.get("months") else ""
-    protocol = protocol_words(targets)
-    parts = [title, figures and f"at {figures}", protocol and f"by a new protocol ({protocol})", months]
-    return " ".join(filter(None, ["targeted", *parts] if targets.get("targeted") else parts))
 
 
 def headline(findings: Findings) -> Section:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from amsim.analysis import economics
 from amsim.analysis.rationing import SAVED, Limit, Reach, Yearly
+from amsim.labels import capitalised
 from amsim.report.numbers import in_units
 from amsim.report.style import COLOURS, canvas, legend, look, short, styled
 from amsim.report.terms import EFFECT_WORDS, discounting
@@ -21,7 +22,7 @@ def plane(table: pd.DataFrame, effect: str, rate: float) -> Figure:
     wide, across = in_units(f"{EFFECT_WORDS[effect]}s averted, {discounting(rate)}", table.effect.abs().max())
     high, up = in_units("Extra cost, USD", table.cost.abs().max())
     up += f"\n{discounting(rate)}"
-    figure, axes = canvas(f"Cost against effect, {discounting(rate)}", across[0].upper() + across[1:], up, height=4.1)
+    figure, axes = canvas(f"Cost against effect, {discounting(rate)}", capitalised(across), up, height=4.1)
     means = economics.frontier(table).set_index("strategy")
     best = means[means.status.isin([economics.CHEAPEST, economics.EFFICIENT])]
     handles = axes.plot(best.effect / wide, best.cost / high, color=COLOURS[7], linewidth=1.5)
@@ -109,7 +110,7 @@ def supply_curves(yearly: Yearly, limit: Limit, reaches: Mapping[str, Reach]) ->
     """A protocol's line is level once it reaches all whom it may."""
     at, today, allowed = limit.figure, yearly.today, yearly.allowed(limit)
     widest = 1.6 * max(allowed, today[at]) or 1
-    scale, across = in_units(f"{limit.unit[0].upper()}{limit.unit[1:]} a year", widest)
+    scale, across = in_units(f"{capitalised(limit.unit)} a year", widest)
     title, up = "What each protocol does with the supply", "Deaths averted a year, against today"
     figure, axes = canvas(title, f"{across}; the dotted line is the limit", up, height=4.6, width=6.5)
     handles = []

@@ -11,7 +11,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from amsim.errors import RunError
 from amsim.files import writing
-from amsim.labels import CARTON
+from amsim.labels import BUFFER_MONTHS, CARTON, WASTE, words_for
 
 _WASTE, _BUFFER = "Allowances!$B$1", "Allowances!$B$2"
 _LABELS = ["Scenario", "Programme", "Year", "Place"]
@@ -28,8 +28,8 @@ _NOTES = (
 
 @frozen
 class Allowances:
-    waste: float = 0.1  # as a share of what is handed out
-    buffer_months: float = 2.0  # of the year's mean use
+    waste: float = WASTE  # as a share of what is handed out
+    buffer_months: float = BUFFER_MONTHS  # of the year's mean use
 
 
 def write_orders(
@@ -65,7 +65,7 @@ def _sheet(book: Workbook, name: str, headers: list[str]) -> Any:
 
 
 def _labels(scenario: str, programme: str, year: int, place: str) -> list[object]:
-    return [scenario, f"{programme[:3].upper()} treatment", int(year), place]
+    return [scenario, words_for(programme), int(year), place]
 
 
 def _orders(

@@ -15,9 +15,9 @@ from amsim.inputs.scenarios.protocols import Protocol
 from amsim.labels import CARTON, TREATED
 from amsim.notes import Voice, as_note
 from amsim.report.content import Section
-from amsim.report.headline import protocol_words
 from amsim.report.money_plots import supply_curves
 from amsim.report.numbers import MISSING, in_words, plain
+from amsim.report.programmes import protocol_words
 from amsim.report.terms import doubt, estimate
 
 _PER_DEATH = "USD per death, against none"

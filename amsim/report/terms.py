@@ -1,5 +1,6 @@
 """The terms of a run, as every part of a report states them: its place, period, settings and units."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from amsim.study.folder import Findings
 
 NO_VERDICT = str(Note("no_verdict"))
 MODEL_WORDS = {CHAIN: "the chain of four states", GROWTH: "the growth model"}
+PRICED = {"death": "deaths_averted", "DALY": "dalys_averted"}
 EFFECT_WORDS = {"dalys": "DALY", "deaths": "death", "sam_cases": "SAM case"}
 
 
@@ -103,6 +105,14 @@ def leading_tiles(deaths: float, cost: float, whose: str) -> list[tuple[str, str
         (plain(cost / deaths, most=2), "USD for each death averted, undiscounted"),
         (in_words(cost), "USD of extra cost"),
     ]
+
+
+def cost_for_each(rows_of: Callable[[str], pd.DataFrame], unit: str) -> pd.Series:
+    """Cells for the cost of each of `PRICED` that is averted. `rows_of` gives a measure's rows of a summary."""
+    cost, averted = rows_of("extra_cost").value, rows_of(PRICED[unit]).value
+    ratios = rows_of(f"cost_per_{unit.lower()}_averted")
+    cells = [value_for_money(cost[row.Index], averted[row.Index]) or estimate(row) for row in ratios.itertuples()]
+    return pd.Series(cells, ratios.index)
 
 
 def value_for_money(cost: float, effect: float) -> str:

@@ -33,7 +33,7 @@ def break_even_table(baseline: Scenario, world: World, thresholds: Sequence[floa
     studies = published_studies()
     for_all = evolve(studies[TREATMENT], arms=tuple(Arm((("sam_treatment", it),)) for it in (1, 0)))
     designs = {UNTREATED: design_of(studies[UNTREATED]), TREATMENT: design_of(for_all)}
-    found = repeat(designs, baseline, evolve(world, lives=min(world.lives, _MOST_LIVES)))
+    found = repeat(designs, baseline, world.with_at_most(_MOST_LIVES))
     together = Repeat(designs[TREATMENT], [*found[UNTREATED].sums, *found[TREATMENT].sums])
     rows = [
         ("untreated_death_risk", np.nan, *np.divide(found[UNTREATED].estimated(), 100)),

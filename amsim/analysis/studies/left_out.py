@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from attrs import evolve
 
 from amsim.analysis.statistics import ratio
 from amsim.analysis.studies.designs import Design, Sample
@@ -52,10 +51,9 @@ def children_at_risk(baseline: Scenario, world: World, protocols: Sequence[Proto
         [baseline.rules[name].changed_by(own).admit or () for name, own in zip(TREATED, it.treatments, strict=True)]
         for it in protocols
     ]
-    nobody, lives = Arm(tuple((name, 0) for name in TREATED)), min(world.lives, _MOST_LIVES)
-    fewer = evolve(world, lives=lives, national_scale=world.national_scale * world.lives / lives)
+    nobody = Arm(tuple((name, 0) for name in TREATED))
     design = Design((nobody,), partial(_sums, admitting), np.sum, needs_lives=True)
-    return np.asarray(repeat({"": design}, baseline, fewer)[""].sums[0][0])
+    return np.asarray(repeat({"": design}, baseline, world.with_at_most(_MOST_LIVES))[""].sums[0][0])
 
 
 def left_out_table(at_risk: Array, protocols: Mapping[str, Protocol], coverages: pd.Series) -> pd.DataFrame:

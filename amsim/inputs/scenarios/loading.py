@@ -197,8 +197,5 @@ def resolved(scenario: Scenario) -> dict[str, Any]:
         **{name: plain(section, name) for name in SECTIONS if (section := getattr(scenario, name)) is not None},
         "survey": plain(scenario.survey) | {key: it for key, it in surveyed.items() if isinstance(it, dict)},
         "shocks": {name: plain(shock) for name, shock in scenario.shocks.items()},
-        "interventions": {
-            name: {key: value for key, value in plain(targets).items() if value is not False}
-            for name, targets in scenario.interventions.items()
-        },
+        "interventions": {name: targets.given for name, targets in scenario.interventions.items()},
     }

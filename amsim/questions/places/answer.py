@@ -14,6 +14,7 @@ from amsim.errors import InputError
 from amsim.inputs.packs.evidence import CURRENT
 from amsim.inputs.places.place import ALL_PLACES, NOMINAL_CHILDREN
 from amsim.inputs.scenarios.scenario import BASELINE, Run, Scenario
+from amsim.labels import capitalised
 from amsim.notes import Note, Voice
 from amsim.questions.places.budget import Offered, shared_out
 from amsim.questions.places.plan import Plan
@@ -26,13 +27,13 @@ from amsim.report.headline import GLOSSARY
 from amsim.report.orders import Allowances
 from amsim.report.terms import (
     EFFECT_WORDS,
+    PRICED,
+    cost_for_each,
     definition_note,
     doubt,
-    estimate,
     leading_tiles,
     measure_in_words,
     outcome_in_words,
-    value_for_money,
     where_the_rest_are,
 )
 from amsim.study.schedule import ExecutionOptions
@@ -116,16 +117,11 @@ def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str
         total, by = f"Today's programmes cost {shown['Cost, USD'][ALL_PLACES]} USD in all.", "SAM"
     else:
         by, unit = f"cost per {EFFECT_WORDS[effect]} averted", "USD, undiscounted"
-        ranking, title = of(f"cost_per_{EFFECT_WORDS[effect].lower()}_averted"), by[0].upper() + by[1:]
+        ranking, title = of(f"cost_per_{EFFECT_WORDS[effect].lower()}_averted"), capitalised(by)
         cost, averted = of("extra_cost").value, of(f"{effect}_averted").value
         order = (cost / averted).where(averted > 0).drop(ALL_PLACES).sort_values(kind="stable").index
-        for each in ("death", "DALY"):
-            ratios, averted = of(f"cost_per_{each.lower()}_averted"), of(measure := f"{each.lower()}s_averted").value
-            cells = [
-                value_for_money(cost[row.Index], averted[row.Index]) or estimate(row) for row in ratios.itertuples()
-            ]
-            shown[f"{each[0].upper()}{each[1:]}s averted"] = column(measure)
-            shown[f"USD per {each}"] = pd.Series(cells, ratios.index)
+        for each, measure in PRICED.items():
+            shown[f"{capitalised(each)}s averted"], shown[f"USD per {each}"] = column(measure), cost_for_each(of, each)
         shown["Extra cost, USD"] = column("extra_cost")
         whole = {measure: of(measure).loc[ALL_PLACES] for measure in ("deaths_averted", "dalys_averted", "extra_cost")}
         total = "" if plan.nominal else f"In all, {name} {outcome_in_words(*whole.values())}."
@@ -138,7 +134,8 @@ def _ranked(plan: Plan, first: Scenario, table: pd.DataFrame, warnings: list[str
             f"The table gives no births or children_under_five, so figures are for {NOMINAL_CHILDREN:,} children in "
             "each place, and there is no total."
         )
-    opening = f"{len(plan.places):,} places, {run.start} to {run.end}. {total} Places are ranked by {by}."
+    count = f"{len(plan.places):,} places" if len(plan.places) > 1 else "One place"
+    opening = f"{count}, {run.start} to {run.end}. {total} Places are ranked by {by}."
     lists = {"How to read this": _standing_notes(first, plan.account.voice), **plan.account.lists}
     if len(warnings) > _MOST_WARNINGS:
         lists["Every warning"] = warnings

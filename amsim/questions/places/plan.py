@@ -14,6 +14,7 @@ from amsim.inputs.packs.draws import central
 from amsim.inputs.packs.evidence import CHAIN, CURRENT, GROWTH
 from amsim.inputs.packs.files import DEFAULT_PLACE
 from amsim.inputs.packs.rescaling import fitted_to
+from amsim.inputs.packs.survey import Survey
 from amsim.inputs.places.matching import read_map
 from amsim.inputs.places.opening import Layers, Sheets, opened_table
 from amsim.inputs.places.place import Account, Place, regions_in
@@ -81,9 +82,9 @@ def planned(
     if table and found.nominal and budget is not None:
         words = "a budget needs each place's size. Add a column of births or children_under_five."
         problems.append(as_note(words, source=table.name))
-    warnings = _checked(draft, file.file, places, problems, account.voice)
+    warnings, surveys = _checked(draft, file.file, places, problems, account.voice)
     refuse(table.name if table else file.file, problems)
-    draft = draft.under({"model": _one_model(draft, places, account)})
+    draft = draft.under({"model": _one_model(draft, places, surveys, account)})
 
     def key(name: str) -> str:
         return name_key((country and known_region(country, name)) or name)
@@ -96,11 +97,10 @@ def planned(
     return Plan(draft, places, found.nominal, areas, spending, account, warnings)
 
 
-def _one_model(draft: Draft, places: Sequence[Place], account: Account) -> str:
+def _one_model(draft: Draft, places: Sequence[Place], surveys: Sequence[Survey], account: Account) -> str:
     """Places can be compared only by the same. The chain meets point coverages that the growth model cannot."""
     whole = draft.built()
     if whole.model == GROWTH and "model" not in whole.settings:
-        surveys = [place.scenario(draft).survey for place in places]
         for key in ("sam_point_coverage", "mam_point_coverage"):
             highest, at = max((getattr(survey, key) or 0, at) for at, survey in enumerate(surveys))
             with suppress(InputError):  # which the place's own run will report
@@ -123,10 +123,12 @@ def _lender(file: Scenario, places: Sequence[Place]) -> str:
     return f"the scenario's, or else {lender}" if file.survey.figures else lender
 
 
-def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[Note], voice: Voice) -> list[str]:
-    """Add each place's problems, and return the warnings. One that every place has is the file's."""
+def _checked(
+    draft: Draft, file: str, places: Sequence[Place], problems: list[Note], voice: Voice
+) -> tuple[list[str], list[Survey]]:
+    """Add each place's problems, and return the warnings and the surveys. A warning that all have is the file's."""
     alike: dict[str, list[Note]] = {}
-    found = []
+    found, surveys = [], []
     for place in places:
         try:
             scenario = place.scenario(draft)
@@ -137,6 +139,7 @@ def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[No
                     as_note(it if it.source in ("", place.source) else voice.worded(it), source=place.source)
                 )
             continue
+        surveys.append(scenario.survey)
         for note in map(as_note, (*scenario.pack.notes, *scenario.cautions)):
             if note.source == place.source:
                 alike.setdefault(str(note.at(source="")), []).append(note)
@@ -145,4 +148,4 @@ def _checked(draft: Draft, file: str, places: Sequence[Place], problems: list[No
     for first, *others in alike.values():
         source = file if len(others) + 1 == len(places) else f"{first.source} and {len(others):,} more"
         found.append(voice.worded(first.at(source=source) if others else first))
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(found)), surveys
