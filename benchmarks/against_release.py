@@ -1,102 +1,88 @@
-"""This amsim beside release 1.0.0, in one run. Usage: against_release.py [WORD...], to run only jobs with those words.
+"""This amsim beside release 1.1.0, in one run. Usage: against_release.py [WORD...], to run only jobs with those words.
 
-Each job runs in its own process, the two versions take turns, and the median ratio of their CPU times is given.
+Each job runs in its own process, with each version's default model. The two take turns, and the median ratio counts.
 """
 
 import io
 import os
-import resource
 import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
 
-import pandas as pd
-
-RELEASE, ROUNDS = "0aa3d07", 3
+RELEASE, ROUNDS = "7069579", 3
 ROOT = Path(__file__).parents[1]
-SIX = """
-scenarios = [amsim.load(f"scenarios/alt{n}.toml", engine="compiled") for n in range(1, 6)]
-amsim.run([amsim.load("scenarios/alt1.toml", engine="compiled", children=100)], workers=1)
-timed(lambda: amsim.run(scenarios, workers=1))
-"""
-# The release calibrates each draw afresh, and has no place for the central solution.
-CALIBRATION = """
-from amsim.calibration.world import world_of_draw
-world_of_draw([amsim.load()], 0)
-scenarios, draws = [amsim.load("scenarios/{file}.toml", {changes}).baseline()], {draws}
-centre = [world_of_draw(scenarios, 0)] if 0 not in draws and world_of_draw.__code__.co_argcount > 2 else []
-timed(lambda: [world_of_draw(scenarios, draw, *centre) for draw in draws])
-"""
-TIMER = """
+ALT1 = "scenarios/alt1.toml"
+# Each runs the children that its own error says are needed, and the time is then scaled by the error that it got.
+TO_AN_ERROR = f"""
 import amsim, time
-def timed(job):
-    started = time.process_time()
-    job()
-    print(time.process_time() - started)
+def relative_error(children):
+    scenario = amsim.load("{ALT1}", {{"country": "Nigeria"}}, engine="compiled", children=children)
+    row = amsim.run(scenario, workers=1).summary.query("year == 'all' and measure == 'deaths_averted'").iloc[-1]
+    return row.mc_error / row.value
+children = round(200_000 * (relative_error(200_000) / 0.003) ** 2)
+started = time.perf_counter()
+error = relative_error(children)
+print((time.perf_counter() - started) * (error / 0.003) ** 2)
 """
-VULNERABLE = {"vulnerability": {"spread": 0.7, "stunting_correlation": 0.9}}
+# The page's first plan, for Nigeria, once the page has warmed up on its first country.
+FINISHED_PAGE = """
+import sys, time
+sys.path.insert(0, "tests")
+from browsing import answered, chromium, served, visit
+with served() as address, chromium() as browser:
+    page, _ = visit(browser, address)
+    answered(page, "Sharper")
+    started = time.perf_counter()
+    page.select_option("#country", "Nigeria")
+    answered(page, "A first look")
+    answered(page, "Finished")
+    print(time.perf_counter() - started)
+"""
 
 
-def script(text):
-    return ["-c", TIMER + text]
+def seconds(source, arguments, cache=None):
+    """On the clock. A script times itself."""
+    with tempfile.TemporaryDirectory() as scratch:
+        settings = os.environ | {"PYTHONPATH": str(source)} | ({"AMSIM_CACHE": scratch} if cache == "empty" else {})
+        is_script = arguments[0] == "-c"
+        job = arguments if is_script else ["-m", "amsim", *arguments, "--out", f"{scratch}/out"]
+        started = time.perf_counter()
+        done = subprocess.run([sys.executable, *job], cwd=source, env=settings, capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        return float(done.stdout) if is_script else time.perf_counter() - started
 
 
-def calibration(file, changes, draws=(0,)):
-    return script(CALIBRATION.format(file=file, changes=changes, draws=draws))
-
-
-def command(*arguments):
-    return ["-m", "amsim", *arguments]
-
-
+BUDGET = ["places", ALT1, "--country", "Ethiopia", "--budget", "50000000"]
 # Each job, with the ratio that it must reach.
 JOBS = {
-    "six scenarios, compiled": (script(SIX), 1.5),
-    "combinations of alt5": (command("combinations", "scenarios/alt5.toml"), 1.7),
-    "the main job on simpy": (command("scenarios/alt1.toml"), 1.5),
-    "calibration: vulnerability, further draws": (calibration("relapse", {}, range(1, 9)), 5),
-    "calibration: seasons and vulnerability": (calibration("seasons", VULNERABLE), 10),
-    "calibration: a trend": (calibration("baseline", {"tables.mortality": "trend.csv"}), 10),
-    "check": (command("check", "scenarios/alt1.toml"), 1.4),
-    "a run of 1,000 children": (command("scenarios/alt1.toml", "--children", "1000"), 1.4),
+    "to an error of 0.3% in deaths averted, alt1 for Nigeria": ((["-c", TO_AN_ERROR],), 3),
+    "a budget over Ethiopia's regions": ((BUDGET,), 3),
+    "the page's finished answer": ((["-c", FINISHED_PAGE],), 2),
+    "the main job on SimPy": (([ALT1],), 1.4),
+    "a first run, with nothing compiled": (([ALT1], "empty"), 1),
+    "combinations of alt5": ((["combinations", "scenarios/alt5.toml"],), None),
 }
 
 
-def seconds(arguments, source, folder):
-    """A script times itself. A command is timed whole, with its workers."""
-    settings = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    done = subprocess.run(
-        [sys.executable, *arguments], cwd=folder, env=settings, capture_output=True, text=True, check=True
-    )
-    return (
-        float(done.stdout) if arguments[0] == "-c" else sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    )
-
-
 def main(words):
-    with tempfile.TemporaryDirectory() as scratch:
-        release, folder = Path(scratch, "release"), Path(scratch, "work")
+    with tempfile.TemporaryDirectory() as release:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(release, filter="data")
-        folder.mkdir()
-        (release / "scenarios").rename(folder / "scenarios")
-        rows = pd.read_csv(release / "amsim/data/ethiopia/mortality.csv").drop(columns=["lower", "upper"])
-        pd.concat([rows.assign(year=2021), rows.assign(year=2026, value=rows.value * 0.7)]).to_csv(folder / "trend.csv")
         for source in (release, ROOT):  # compile, so that no job has to
-            for engine in ("simpy", "compiled"):
-                seconds(command("scenarios/alt1.toml", "--children", "100", "--engine", engine), source, folder)
-        for name, (arguments, target) in JOBS.items():
+            seconds(source, [ALT1, "--children", "100", "--country", "Ethiopia", "--draws", "1"])
+        for name, (job, target) in JOBS.items():
             if not words or any(word in name for word in words):
-                pairs = [[seconds(arguments, source, folder) for source in (release, ROOT)] for _ in range(ROUNDS)]
+                pairs = [[seconds(source, *job) for source in (release, ROOT)] for _ in range(ROUNDS)]
                 then, now = map(statistics.median, zip(*pairs, strict=True))
                 ratio = statistics.median(first / second for first, second in pairs)
-                verdict = "met" if ratio >= target else "NOT MET"
-                print(f"{name:42} {then:6.2f} s, now {now:6.2f} s: {ratio:5.2f} times; {target} {verdict}", flush=True)
+                verdict = f"; {target} {'met' if ratio >= target else 'NOT MET'}" if target else ""
+                print(f"{name:56} {then:6.1f} s, now {now:6.1f} s: {ratio:5.2f} times{verdict}", flush=True)
 
 
 if __name__ == "__main__":
