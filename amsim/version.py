@@ -1,5 +1,5 @@
 """The versions of the package and of the formats that it stores."""
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"
 SCENARIO_FORMAT = 1
 RUN_FORMAT = 1

@@ -18,10 +18,11 @@ from amsim.questions.trace import Life
 
 STORED = ROOT / "tests" / "stored"
 FORMAT_1 = STORED / "format_1"
-FIRST, SECOND = (
-    json.loads((STORED / it).read_text(encoding="utf-8")) for it in ("interface.json", "release_1_1/interface.json")
+FIRST, SECOND, THIRD = (
+    json.loads((STORED / it / "interface.json").read_text(encoding="utf-8"))
+    for it in (".", "release_1_1", "release_1_2")
 )
-each_release = pytest.mark.parametrize("released", [FIRST, SECOND], ids=["1.0.0", "1.1.0"])
+each_release = pytest.mark.parametrize("released", [FIRST, SECOND, THIRD], ids=["1.0.0", "1.1.0", "1.2.0"])
 OWNERS = {"amsim": amsim, "Results": Results, "Life": Life}
 
 
@@ -42,7 +43,7 @@ def test_the_public_names_are_few_and_all_there(released):
     assert issubclass(amsim.InputError, ValueError) and issubclass(amsim.RunError, RuntimeError)
 
 
-@pytest.mark.parametrize(("name", "then"), [*FIRST["arguments"].items(), *SECOND["arguments"].items()])
+@pytest.mark.parametrize(("name", "then"), [pair for it in (FIRST, SECOND, THIRD) for pair in it["arguments"].items()])
 def test_functions_keep_their_arguments_defaults_and_order(name, then):
     owner, member = name.split(".")
     now = arguments_of(getattr(OWNERS[owner], member))
@@ -63,14 +64,15 @@ def test_a_trace_keeps_its_columns():
     assert set(FIRST["rates"]) <= set(life.rates()) and set(FIRST["history"]) <= set(life.history()) and life.alive
 
 
-def test_a_stored_run_opens_whole(cli):
-    folder = Path(shutil.copytree(FORMAT_1 / "run", "run"))
+@pytest.mark.parametrize("stored", ["format_1/run", "release_1_1/run.zip", "release_1_2/run.zip"])
+def test_a_stored_run_opens_whole(cli, stored):
+    (shutil.unpack_archive if stored.endswith(".zip") else shutil.copytree)(STORED / stored, folder := Path("run"))
     results = amsim.read(folder)
     assert set(results.tables) == {path.stem for path in folder.glob("*.csv")}
     for name, table in results.tables.items():
         numbers = pd.read_csv(folder / f"{name}.csv").select_dtypes("number").dropna(axis=1, how="all")
         pd.testing.assert_frame_equal(table[list(numbers)], numbers)
-    assert set(FIRST["plots"]) <= set(results.plots)
+    assert set(FIRST["plots"] if stored == "format_1/run" else ["sam", "costs"]) <= set(results.plots)
     assert cli("report", folder)[0] == cli("validate", folder)[0] == 0
 
 
@@ -100,3 +102,32 @@ def test_a_scenario_and_a_table_of_places_of_release_1_1_give_its_columns_and_me
     results = amsim.read("run")
     assert set(SECOND["measures"]) <= set(results.summary.measure) and set(SECOND["manifest"]) <= set(results.manifest)
     assert results.manifest["place"] == "Dala, Kano, Nigeria"
+
+
+def test_the_chain_gives_the_answer_that_release_1_1_stored():
+    shutil.unpack_archive(STORED / "release_1_1" / "run.zip", "then")
+    scenario = amsim.load(ROOT / "scenarios" / "alt5.toml", children=3_000, end="2024-12-31", engine="compiled")
+    then, now = (
+        it.summary.set_index(["scenario", "year", "measure"]) for it in (amsim.read("then"), amsim.run(scenario))
+    )
+    then = then[then.mc_error > 0]
+    # These are the same children, so they differ only if another processor's rounding changes a few lives.
+    assert len(then) > 100 and ((now.value[then.index] - then.value).abs() <= then.mc_error / 2).all()
+
+
+def test_the_files_of_release_1_2_give_its_columns_measures_and_events(cli):
+    scenario, table = STORED / "release_1_2" / "scenario.toml", STORED / "release_1_1" / "places.csv"
+    assert cli(scenario, "--out", "run")[0] == cli("lives", scenario, "--out", "run/lives.csv")[0] == 0
+    assert cli("protocols", scenario, "--cartons", "60%", "--out", "protocols")[0] == 0
+    assert (
+        cli("places", scenario, table, "--budget", "9e6", "--floor", "0.3", "--levels", "0.9", "--out", "places")[0]
+        == 0
+    )
+    for path, columns in THIRD["columns"].items():
+        assert list(pd.read_csv(path))[: len(columns)] == columns, path
+    results, life = amsim.read("run"), amsim.trace(amsim.load(scenario))
+    assert set(THIRD["measures"]) <= set(results.summary.measure) and set(THIRD["manifest"]) <= set(results.manifest)
+    assert set(THIRD["events"]) <= set(pd.read_csv("run/lives.csv").event) and set(THIRD["history"]) <= set(
+        life.history()
+    )
+    assert set(THIRD["protocols"]) <= set(pd.read_csv("protocols/protocols.csv").protocol)
