@@ -7,8 +7,10 @@ BIN := bin
 endif
 VENV := .venv/$(BIN)/python
 PEERS := .venv-peers/$(BIN)/python
+PYTEST := $(VENV) -m pytest --maxprocesses 4 --dist worksteal
+MARKS := not slow
 
-.PHONY: run app test test-generic test-slow lint notebooks bench cross-check
+.PHONY: run app test test-generic test-slow test-full compiled-for-tests lint notebooks bench cross-check
 
 run: .venv/installed
 	$(VENV) -m amsim scenarios/alt1.toml
@@ -16,15 +18,23 @@ run: .venv/installed
 app: .venv/installed-for-the-page
 	$(VENV) -m amsim app
 
-test: .venv/installed-for-tests
-	$(VENV) -m pytest -m "not slow" -n auto --maxprocesses 4 --dist worksteal $(ONLY)
+test: compiled-for-tests
+	$(PYTEST) -n auto -m "$(MARKS)"
 
-# Machine code for no processor in particular, which rounds differently, for the tests of compiled code.
-test-generic:
-	NUMBA_CPU_NAME=generic $(MAKE) test ONLY="tests/model tests/engines tests/calibration tests/project"
+test-slow:
+	$(MAKE) test MARKS=slow
 
-test-slow: .venv/installed-for-tests
-	$(VENV) -m pytest -m slow -n auto --maxprocesses 4 --dist worksteal
+# Every test, with the sweeps at their full size: every country, and millions of children.
+test-full:
+	AMSIM_FULL_TESTS=1 $(MAKE) test MARKS=
+
+# Machine code for no processor in particular, which rounds differently.
+test-generic: .venv/installed-for-tests
+	NUMBA_CPU_NAME=generic $(PYTEST) -m rounding -p no:cacheprovider
+
+# Once, so that the tests' workers need not each do it.
+compiled-for-tests: .venv/installed-for-tests
+	NUMBA_BOUNDSCHECK=1 $(VENV) -c "import amsim; amsim.run(amsim.load(set={'model': 'growth', 'evidence': 'current'}, children=10))"
 
 lint: .venv/installed-for-tests
 	$(VENV) -m ruff check .
@@ -55,9 +65,10 @@ cross-check: .venv-peers/installed
 	$(VENV) -m pip install --quiet --editable ".[app]"
 	touch $@
 
-.venv/installed-for-tests: .venv/installed
-	$(VENV) -m pip install --quiet --editable ".[test]"
-	touch $@
+.venv/installed-for-tests: setup.cfg
+	$(PYTHON) -m venv .venv
+	$(VENV) -m pip install --quiet --no-compile --editable ".[test]"
+	touch .venv/installed .venv/installed-for-the-page $@
 
 .venv-peers/installed: setup.cfg
 	$(PYTHON) -m venv .venv-peers

@@ -1,5 +1,6 @@
 """What the tests share: one statistical assertion, and ways to make small worlds."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +16,25 @@ from amsim.questions.preparation import prepared
 ROOT = Path(__file__).parents[1]
 SCENARIOS, PACK = ROOT / "scenarios", ROOT / "amsim" / "data" / "ethiopia"
 SAMPLES = ROOT.parent / "shared" / "samples"
-needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="other people's files, which are not in the repository")
+needs_samples = pytest.mark.skipif(
+    not SAMPLES.is_dir(), reason="needs other people's files in ../shared/samples, which are not in the repository"
+)
 YEAR = 365.25
 COUNT_TABLES = ("person_time", "transitions", "burden", "infections", "services")
 NO_TREATMENT = {"parameters.sam_treatment.coverage": 0, "parameters.mam_treatment.coverage": 0}
 STUDY, GROWTH, CHAIN = {"evidence": "study_2022"}, {"evidence": "current"}, {"evidence": "current", "model": "chain"}
 FROM_THE_START = {"scale_up.start": "2010-01-01", "scale_up.end": "2010-01-01"}
 STANDARD_ERRORS = 4.5  # a false alarm in 150,000 comparisons
+FULL = bool(os.environ.get("AMSIM_FULL_TESTS"))  # as by `make test-full`
+
+
+def sized(full, usual):
+    """A sweep's children. Its tolerances are standard errors, so fewer children only make it less sharp."""
+    return full if FULL else usual
+
+
+def some_of(cases, every, first=0):
+    return list(cases) if FULL else list(cases)[first::every]
 
 
 def agrees(observed, expected, error):

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CHAIN, NO_TREATMENT, YEAR, agrees, load, measure, replaced, run, table, validates
+from helpers import CHAIN, NO_TREATMENT, YEAR, agrees, load, measure, replaced, run, sized, table, validates
 from scipy.linalg import expm
 
 import amsim
@@ -33,8 +33,8 @@ def test_the_baseline_meets_its_inputs(everything):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("world", WORLDS)
-def test_two_million_children_meet_every_input_without_drift(world):
-    results = run(WORLDS[world], children=2_000_000)
+def test_many_children_meet_every_input_without_drift(world):
+    results = run(WORLDS[world], children=sized(2_000_000, 300_000))
     validates(results)
     judged = results.validation.dropna(subset="allowed")
     assert {"drift", "births", "relative_risks", "mortality", "stunting_prevalence"} <= set(judged.check)
@@ -50,7 +50,7 @@ def test_two_million_children_meet_every_input_without_drift(world):
 @pytest.mark.slow
 @pytest.mark.parametrize("file", ["ihme2022/baseline.toml", "seasons.toml", "relapse.toml"])
 def test_the_shipped_worlds_validate(file):
-    validates(amsim.run(load(file=file, children=1_000_000).baseline(), workers=1))
+    validates(amsim.run(load(file=file, children=sized(1_000_000, 200_000)).baseline(), workers=1))
 
 
 def test_girls_of_two_to_four_have_the_recovery_rates_of_the_specification():
@@ -206,8 +206,10 @@ def test_following_a_cohort_for_each_quarter_changes_no_rate_by_much(monkeypatch
 
 @pytest.mark.slow
 @pytest.mark.parametrize("evidence", ["study_2022", "current"])
-def test_ten_million_children_meet_every_prevalence_within_one_percent(evidence):
-    cells = run({"evidence": evidence, "model": "chain"}, children=10_000_000).validation.dropna(subset="allowed")
+def test_millions_of_children_meet_every_prevalence_within_one_percent(evidence):
+    cells = run({"evidence": evidence, "model": "chain"}, children=sized(10_000_000, 1_500_000)).validation.dropna(
+        subset="allowed"
+    )
     cells = cells.query("check in ('wasting_prevalence', 'stunting_prevalence')")
     beyond = np.maximum((cells.observed - cells.expected).abs() - 0.01 * cells.expected, 0)
     assert len(cells) == 80

@@ -1,7 +1,7 @@
 """With a programme covering 60% of children today, the baseline still meets its inputs."""
 
 import pytest
-from helpers import load, run, validates
+from helpers import load, run, sized, validates
 
 from amsim.inputs.packs.programmes import MULTIPLIERS
 from amsim.questions.preparation import prepared
@@ -24,16 +24,10 @@ def covered_today(definition, children):
     return run({"programmes.own": {"coverage": 0.6} | definition}, children=children)
 
 
-@pytest.mark.parametrize("name", ["onset", "one infection"])
-@pytest.mark.slow
-def test_strong_effects_together(name):
-    validates(covered_today(TOGETHER[name], 150_000))
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("definition", [*TOGETHER.values(), *({"effects": {it: 0.6}} for it in MULTIPLIERS)], ids=str)
-def test_every_effect_at_half_a_million_children(definition):
-    validates(covered_today(definition, 500_000))
+def test_every_effect_alone_and_strong_ones_together(definition):
+    validates(covered_today(definition, sized(500_000, 100_000)))
 
 
 @pytest.mark.slow

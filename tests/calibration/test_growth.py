@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import GROWTH, SAMPLES, agrees, load, measure, needs_samples, replaced, run, table, validates
+from helpers import GROWTH, SAMPLES, agrees, load, measure, needs_samples, replaced, run, sized, table, validates
 
 import amsim
 from amsim.calibration.ladder.place import calibrate_ladder
@@ -112,7 +112,7 @@ def test_wasting_that_falls_by_the_year_is_met_in_each():
             year=year, value=rows.value * np.where(rows.category.isin(["sam", "mam"]), 0.9 ** (year - 2021), 1)
         )
         years.append(own.assign(value=own.value / own.groupby(["sex", "age_group"]).value.transform("sum")))
-    validates(run(GROWTH | replaced(wasting_prevalence=pd.concat(years)), children=200_000))
+    validates(run(GROWTH | replaced(wasting_prevalence=pd.concat(years)), children=sized(200_000, 100_000)))
 
 
 def test_draws_sample_what_is_unknown_about_growth_and_each_meets_the_prevalence():
@@ -139,7 +139,7 @@ def test_value_of_information_weighs_the_growth_models_inputs_and_not_the_chains
         "economics.thresholds": [900],
     }
     fixed = {f"parameters.{name}_treatment.unit_cost": price for name, price in (("sam", 150), ("mam", 50))}
-    information = run(GROWTH | wide | fixed, "alt1.toml", draws=60, children=10_000).information
+    information = run(GROWTH | wide | fixed, "alt1.toml", draws=sized(60, 40), children=3_000).information
     assert information.input[0] == "death.causal_share" and "treatment.lasting_share" in set(information.input)
     assert not information.input.str.contains("vulnerability|wasting_rates|recovery_days|other_and_pem").any()
 

@@ -2,7 +2,20 @@
 
 import pandas as pd
 import pytest
-from helpers import CHAIN, GROWTH, PACK, ROOT, agrees, load, measure, replaced, run, table, with_calibrations_error
+from helpers import (
+    CHAIN,
+    GROWTH,
+    PACK,
+    ROOT,
+    agrees,
+    load,
+    measure,
+    replaced,
+    run,
+    some_of,
+    table,
+    with_calibrations_error,
+)
 
 from amsim.analysis.provenance import borrowing
 from amsim.inputs.countries.access import access_in
@@ -39,7 +52,7 @@ def test_the_baseline_admits_as_many_as_were_reported(changes, year, sam, mam):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("iso3", REPORTING)
+@pytest.mark.parametrize("iso3", sorted({*some_of(REPORTING, 8), *NO_PROGRAMME}))
 def test_each_countrys_admissions_are_met_or_the_reason_is_named(iso3):
     reported = reported_by(iso3)
     if iso3 in NO_PROGRAMME:
@@ -118,6 +131,7 @@ def test_the_bundled_cut_halves_todays_coverage():
         )
 
 
+@pytest.mark.rounding
 def test_a_place_where_every_child_is_treated_can_still_be_calibrated():
     keys = {"country": "Chad", "model": "growth", "parameters.sam_treatment.coverage": 1}
     results = run(keys | {"survey": {"wasting_prevalence": 0.095, "sam_prevalence": 0.021}}, children=20_000)

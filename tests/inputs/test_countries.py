@@ -7,7 +7,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CHAIN, GROWTH, ROOT, SCENARIOS, STUDY, agrees, load, measure, replaced, run, table, validates
+from helpers import (
+    CHAIN,
+    GROWTH,
+    ROOT,
+    SCENARIOS,
+    STUDY,
+    agrees,
+    load,
+    measure,
+    replaced,
+    run,
+    some_of,
+    table,
+    validates,
+)
 
 import amsim
 from amsim.analysis.statistics import jackknife_error, whole_and_left_out
@@ -69,10 +83,10 @@ def test_countries_far_from_ethiopia_give_their_published_figures(iso3, keys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("keys", [STUDY, CHAIN, GROWTH], ids=["study", "chain", "growth"])
-def test_every_country_gives_its_published_figures(keys):
-    countries = bundled_countries()
-    gaps = [meets_its_figures(country.iso3, keys, 15_000, seed) for seed, country in enumerate(countries)]
+@pytest.mark.parametrize(("keys", "first"), [(STUDY, 0), (CHAIN, 4), (GROWTH, 8)], ids=["study", "chain", "growth"])
+def test_every_country_gives_its_published_figures(keys, first):
+    countries = list(enumerate(bundled_countries()))
+    gaps = [meets_its_figures(country.iso3, keys, 15_000, seed) for seed, country in some_of(countries, 12, first)]
     assert len(countries) == 124
     agrees(np.mean(gaps, axis=0), 0, 1.2 / np.sqrt(len(gaps)))  # no bias that they share
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapefile
 import shapely
-from helpers import SAMPLES
+from helpers import SAMPLES, needs_samples
 
 from amsim.errors import InputError
 from amsim.inputs.places.matching import read_map
@@ -117,7 +117,7 @@ def test_islands_across_the_180th_meridian_are_drawn_together_and_metres_are_lef
     assert width <= np.ptp(axes.get_xlim()) < 1.2 * width and axes.get_aspect() == pytest.approx(aspect, rel=0.02)
 
 
-@pytest.mark.skipif(not SAMPLES.exists(), reason="OCHA's boundaries belong to others, and are not in the repository")
+@needs_samples
 def test_somalias_districts_are_found_among_ochas_layers():
     areas, said = matched("District,births\nBaki,9\nBorama,8", SAMPLES / "places" / "somalia_boundaries.zip")
     assert len(areas) == 91 and "adm2" in said and {area.place for area in areas} == {"Baki", "Borama", None}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import SAMPLES
+from helpers import SAMPLES, needs_samples
 
 from amsim.errors import InputError, refuse
 from amsim.inputs.places.place import Account
@@ -210,7 +210,7 @@ def test_missing_months_are_told_and_part_of_a_year_or_a_month_twice_is_refused(
             read(text)
 
 
-@pytest.mark.skipif(not SAMPLES.exists(), reason="Sudan's reports belong to others, and are not in the repository")
+@needs_samples
 def test_sudans_monthly_reports_sum_to_their_last_year():
     table = pd.read_csv(SAMPLES / "places" / "sudan_admissions.csv")
     with pytest.raises(InputError, match="El Mahalha has rows 6878 and 6890 for January 2019"):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomli_w
-from helpers import PACK
+from helpers import PACK, sized
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -74,7 +74,7 @@ def calibrated_or_refused(changes):
     return world
 
 
-@settings(seeded, max_examples=80)
+@settings(seeded, max_examples=sized(80, 40))
 @given(st.data())
 @pytest.mark.slow
 def test_any_parameters_in_range_calibrate_or_are_refused(data):
@@ -82,7 +82,7 @@ def test_any_parameters_in_range_calibrate_or_are_refused(data):
     calibrated_or_refused({f"parameters.{name}": data.draw(st.floats(*range_of(name))) for name in names})
 
 
-@settings(seeded, max_examples=50)
+@settings(seeded, max_examples=sized(50, 25))
 @given(st.floats(0.0001, 0.9), st.floats(0.01, 0.99), st.floats(0.0001, 0.95), st.floats(1, 500))
 @pytest.mark.slow
 def test_any_survey_calibrates_or_is_refused_with_its_reason(wasting, severe, stunting, mortality):

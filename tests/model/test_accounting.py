@@ -22,6 +22,7 @@ def test_each_models_person_time_sums_to_the_time_alive(either_evidence):
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
 @pytest.mark.parametrize("file", ["alt5.toml", "current/child_survival.toml"])
+@pytest.mark.rounding
 def test_only_time_alive_and_in_the_window_is_recorded(engine, file):
     for children, cells in lives(load(file=file, engine=engine)):
         assert cells["years"].sum() == pytest.approx(

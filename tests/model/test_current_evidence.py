@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FROM_THE_START, YEAR, agrees, lives, load, measure, replaced, run, table, validates
+from helpers import FROM_THE_START, YEAR, agrees, lives, load, measure, replaced, run, sized, table, validates
 
 import amsim
 from amsim.calibration.world import world_of_draw
@@ -24,8 +24,8 @@ def test_the_baseline_meets_its_inputs(current, current_chain):
     "survey", [{}, {"wasting_prevalence": 0.22, "sam_prevalence": 0.06, "under_five_mortality": 110}]
 )
 @either_model
-def test_a_million_children_meet_every_input(survey, model):
-    validates(run(CURRENT | model | {"survey": survey}, children=1_000_000))
+def test_many_children_meet_every_input(survey, model):
+    validates(run(CURRENT | model | {"survey": survey}, children=sized(1_000_000, 200_000)))
 
 
 def test_vulnerability_divides_recovery_only_where_it_is_asked_to():

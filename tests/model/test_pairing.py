@@ -57,6 +57,7 @@ def test_more_children_change_no_existing_child(evidence):
 
 
 @both_sets_of_evidence
+@pytest.mark.rounding
 def test_both_engines_give_the_same_lives_event_for_event(evidence):
     (_, (scheduled, _)), (_, (compiled, _)) = (
         lives(load(evidence, "alt5.toml", engine=name)) for name in ("simpy", "compiled")

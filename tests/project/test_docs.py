@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from helpers import ROOT, SCENARIOS, run
+from helpers import FULL, ROOT, SCENARIOS, run
 from nbclient import NotebookClient
 
 from amsim.inputs.scenarios.keys import all_keys, known_keys
@@ -60,6 +60,7 @@ def test_commands_run(cli, page):
         assert (program, status) == ("amsim", 0), f"{line}\n{message}"
 
 
+@pytest.mark.rounding
 def test_the_readmes_output_is_real():
     """To within its own error, since another processor may give a few other lives."""
 
@@ -94,4 +95,8 @@ def test_links_lead_somewhere(page):
 def test_notebooks_hold_their_pictures_and_run(path):
     notebook = nbformat.read(path, 4)
     assert "image/png" in str(notebook) and "### Solutions" in str(notebook)
+    for cell in notebook.cells:
+        if not FULL:
+            cell.source = re.sub(r"children=(20|30)_000", "children=3_000", cell.source).replace("draws=40", "draws=4")
+            cell.source = cell.source.replace("children=10_000", "children=2_000")
     NotebookClient(notebook, timeout=900, resources={"metadata": {"path": path.parent}}).execute()
