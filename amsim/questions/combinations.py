@@ -20,8 +20,8 @@ from amsim.report.headline import GLOSSARY
 from amsim.report.numbers import MISSING, gain_in_words, in_words, plain
 from amsim.report.periods import period_within
 from amsim.report.pictures import STATES, economic_pictures
-from amsim.report.sections import discount_note, standing
 from amsim.report.terms import EFFECT_WORDS, NO_VERDICT, discounting, doubt, outcome_in_words
+from amsim.report.value import discount_note, standing
 from amsim.study.schedule import ExecutionOptions
 
 SHARE_TARGETS = (*(f"{state}_prevalence" for state in STATES), "low_birth_weight_share")

@@ -9,14 +9,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from amsim.calibration.timeline import day_of, time_of
-from amsim.calibration.world import world_of_draw
-from amsim.engines.batches import newborns, run_children
+from amsim.engines.batches import newborns
 from amsim.engines.parties import alone
 from amsim.engines.process import children_of, live, new_environment
 from amsim.errors import InputError, reading
 from amsim.inputs import fields, limits
 from amsim.inputs.scenarios.scenario import Scenario
-from amsim.labels import FIRST_PREVENTIVE, SEXES, WASTING, Outcome
+from amsim.labels import FIRST_PREVENTIVE, SEXES, WASTING
 from amsim.model.child import Child
 from amsim.model.life import begin_at_age
 from amsim.model.machinery.jit import entry
@@ -25,13 +24,11 @@ from amsim.model.parameters import Model
 from amsim.model.registry.cell import Registry, new_registry
 from amsim.questions.competing import competing
 from amsim.questions.narration import age_in_words, condition, happening, state_of
-from amsim.questions.preparation import prepared
 from amsim.questions.sizing import size_now, sizes_through, who_curves
+from amsim.questions.stories import STORIES, first_with, models_to_trace
 from amsim.report.growth_chart import growth_chart
 from amsim.report.life_plots import lanes
 
-STORIES = ("saved", "dies", "cured", "relapses")
-_SEARCH_STEP, _SEARCH_LIMIT = 5_000, 2_000_000
 _READERS = {
     "child": fields.whole(0, 10**12),
     "draw": fields.whole(0, limits.DRAWS),
@@ -79,7 +76,7 @@ def trace(
         raise InputError(
             "trace: a story is looked for among the children of `lives`. Give a story or a start, not both."
         )
-    life = Life(scenario, _first_with(story, scenario, child, draw) if story else child, draw, start)
+    life = Life(scenario, first_with(story, scenario, child, draw) if story else child, draw, start)
     if story == "saved":
         life._otherwise = _at_baseline(life)
     return life
@@ -102,32 +99,6 @@ def _at_baseline(life: "Life") -> str:
     )
 
 
-def _models(scenario: Scenario, draw: int) -> tuple[Model, Model]:
-    """The baseline's and the scenario's."""
-    if scenario.clinics:
-        raise InputError(f"{scenario.file}: with [clinics] a life depends on other children. Remove it to trace one.")
-    compared, world = prepared(scenario)
-    world = world_of_draw(compared, draw, world)
-    return world.model(compared[0]), world.model(compared[-1])
-
-
-def _first_with(story: str, scenario: Scenario, first: int, draw: int) -> int:
-    models, compiled = _models(scenario, draw), scenario.running(engine="compiled")
-    for start in range(first, first + _SEARCH_LIMIT, _SEARCH_STEP):
-        numbers = np.arange(start, start + _SEARCH_STEP, dtype=np.int64)
-        without, own = (run_children(compiled, model, new_registry(model), numbers) for model in models)
-        cured, relapses, course = own["cured_by_treatment"], own["episodes"] > 1, own["course"]
-        if models[1].constants[0].ladder.in_use:
-            cured = (course["number"] > 0) & (course["outcome"] == Outcome.CURED) & (course["next_visit"] == np.inf)
-            relapses = relapses & cured & (course["number"] > 1)
-        fits = (without["died"] & ~own["died"], own["died"], cured, relapses)
-        if (found := np.flatnonzero(fits[STORIES.index(story)])).size:
-            return int(numbers[found[0]])
-    raise InputError(
-        f"{scenario.file}: none of {_SEARCH_LIMIT:,} children has the story '{story}'. Try another scenario."
-    )
-
-
 @entry
 def _restart(
     model: Model, registry: Registry, records: Records[Child], now: float, age: float, sex: int, state: int
@@ -142,7 +113,7 @@ class Life:
         self.scenario, self.child, self._draw, self._start = scenario, child, draw, start
         self._otherwise = ""  # what happens to the same child at baseline, if that is its story
         self._titles = list(scenario.pack.titles.values())
-        self._model, self._treated = _models(scenario, draw)[1], treated
+        self._model, self._treated = models_to_trace(scenario, draw)[1], treated
         self._ladder = self._model.constants[0].ladder
         if not treated:
             self._model.constants[0].programmes["coverage"][:FIRST_PREVENTIVE] = (0, 0)

@@ -4,7 +4,7 @@ from attrs import evolve
 
 from amsim.analysis.validation import MISS, PASS, revalidated
 from amsim.report.content import Section
-from amsim.report.sections import cells_in_words, validation_section
+from amsim.report.grounds import cells_in_words, validation_section
 from amsim.study.folder import Findings
 
 
