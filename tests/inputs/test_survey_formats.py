@@ -139,6 +139,7 @@ def test_the_signs_of_quality_are_those_of_the_files_own_columns(cli):
     ):
         assert words in said
     assert "are poor" not in said and "poor: digit preference in height" in imported(cli, table.round({"hw3": -1}))[1]
+    assert "poor: rows that repeat another" in imported(cli, pd.concat([table, table[: len(table) // 5]]))[1]
 
 
 @needs_samples

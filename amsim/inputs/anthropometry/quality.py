@@ -11,6 +11,7 @@ from amsim.inputs.anthropometry.children import Children
 from amsim.labels import Array
 
 _CHANCE = 0.001
+_MOST_REPEATS, _BY_CHANCE = 0.02, 5e-6  # shares of children; the second is for each child that one might match
 
 
 @frozen
@@ -39,6 +40,11 @@ def signs_of(children: Children, cases: Cases) -> Iterator[Sign]:
             statistic, real = _chi_square(np.bincount(digits.astype(int), minlength=10), np.ones(10))
             score = 100 * np.sqrt(statistic / (9 * digits.size))
             yield Sign(f"digit preference in {name}", f"{score:.0f}", "under 20", real and score > 20)
+    if (weighed := cases.counted & (children.kilograms > 0) & (children.centimetres > 0)).any():
+        columns = (children.months, children.male, children.kilograms, children.centimetres, children.arm_millimetres)
+        rows = np.nan_to_num(np.column_stack(columns)[weighed].astype(float), nan=-1)
+        repeats, most = len(rows) - len(np.unique(rows, axis=0)), _MOST_REPEATS + _BY_CHANCE * len(rows)
+        yield Sign("rows that repeat another", f"{repeats:,}", f"under {most:.0%}", repeats > max(most * len(rows), 1))
     months, male = children.months[cases.counted], children.male[cases.counted]
     for name, one, other, expected in (
         ("age ratio, 6-29 to 30-59 months", months < 30, months >= 30, 0.85),
