@@ -23,9 +23,9 @@ def main(path, engine, children, draws, workers):
     timed = compared if len(files) > 1 else compared[-1:]
     compile_first(compared[-1], world)
     started = time.process_time()
-    for draw in range(1, 11):
+    for draw in range(1, 5):
         world_of_draw(compared, draw, world)
-    calibration = (time.process_time() - started) / 10
+    calibration = (time.process_time() - started) / 4
 
     started, wall = time.process_time(), time.perf_counter()
     (tally,) = tally_jobs([pieces_of(timed, world, counts=True)], ExecutionOptions(workers))
