@@ -49,9 +49,9 @@ def _world_of(compared: Sequence[Scenario], remember: bool) -> World:
     return remembered(solve, setting_of(compared)).sized(compared[0]) if remember else solve()
 
 
-def prepared(scenarios: Scenario | Sequence[Scenario]) -> tuple[tuple[Scenario, ...], World]:
+def prepared(scenarios: Scenario | Sequence[Scenario], remember: bool = False) -> tuple[tuple[Scenario, ...], World]:
     """Calibrated, with any cautions told before the work starts."""
-    compared, world = calibrated(scenarios)
+    compared, world = calibrated(scenarios, remember)
     for caution in world.cautions:
         logging.getLogger("amsim").warning(str(caution))
     return compared, world

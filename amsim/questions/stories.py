@@ -19,7 +19,7 @@ def models_to_trace(scenario: Scenario, draw: int) -> tuple[Model, Model]:
     """The baseline's and the scenario's."""
     if scenario.clinics:
         raise InputError(f"{scenario.file}: with [clinics] a life depends on other children. Remove it to trace one.")
-    compared, world = prepared(scenario)
+    compared, world = prepared(scenario, remember=True)
     world = world_of_draw(compared, draw, world)
     return world.model(compared[0]), world.model(compared[-1])
 
