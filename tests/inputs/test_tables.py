@@ -1,5 +1,6 @@
 """One reader, for files as people really save them."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -211,6 +212,17 @@ def test_limits_on_size_packed_and_unpacked(monkeypatch):
     Path("own.toml").write_text("#" * 1_100_000)
     with pytest.raises(amsim.InputError, match="over the limit of 1 MB"):
         amsim.load("own.toml")
+
+
+def test_every_bundled_source_has_its_terms_in_one_place():
+    terms, keys = (
+        (PACK.parent / "README.md").read_text(encoding="utf-8"),
+        set(pd.read_csv(PACK.parent / "world/sources.csv").source),
+    )
+    for folder in (PACK, PACK.parent / "evidence"):
+        labels = re.findall(r"^\| (`.*?) \|", (folder / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+        keys |= set(re.findall(r"`(\w+)`", " ".join(labels)))
+    assert len(keys) > 80 and {key for key in keys if f"`{key}`" not in terms} == set()
 
 
 def test_the_bundled_pack_names_its_sources():
