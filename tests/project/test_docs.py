@@ -52,11 +52,14 @@ def test_python_examples_run(page):
 @pages_with("sh")
 def test_commands_run(cli, page):
     for line in "".join(blocks(page, "sh")).splitlines():
-        program, *arguments = shlex.split(line, comments=True)
-        simulates = arguments[0] in ("combinations", "sensitivity", "places", "protocols") or arguments[0].endswith(
-            ".toml"
-        )
-        status, _, message = cli(*arguments, *(["--children", "3000", "--workers", "1"] if simulates else []))
+        program, *arguments = shlex.split(line.replace("--draws 100", "--draws 3"), comments=True)
+        simulates = arguments[0] in ("combinations", "sensitivity", "places", "protocols") or ".toml" in arguments[0]
+        smaller = ["--children", "3000", "--workers", "1"] if simulates else []
+        if arguments[0] == "scorecard":
+            smaller = ["--children", "3000"]
+        if "study/" in arguments[0] and "--draws" not in arguments:
+            smaller += ["--draws", "3"]
+        status, _, message = cli(*arguments, *smaller)
         assert (program, status) == ("amsim", 0), f"{line}\n{message}"
 
 
@@ -83,10 +86,11 @@ def test_every_key_and_measure_is_in_the_manual(everything):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = target or page.name
         assert (page.parent / target).exists(), target
         if heading:
-            text = (page.parent / target).read_text(encoding="utf-8").lower().replace("'", "")
+            text = (page.parent / target).read_text(encoding="utf-8").lower().replace("'", "").replace(".", "")
             assert f"# {heading.replace('-', ' ')}\n" in text
 
 
@@ -98,5 +102,5 @@ def test_notebooks_hold_their_pictures_and_run(path):
     for cell in notebook.cells:
         if not FULL:
             cell.source = re.sub(r"children=(20|30)_000", "children=3_000", cell.source).replace("draws=40", "draws=4")
-            cell.source = cell.source.replace("children=10_000", "children=2_000")
+            cell.source = cell.source.replace("children=10_000", "children=2_000").replace("60_000", "20_000")
     NotebookClient(notebook, timeout=900, resources={"metadata": {"path": path.parent}}).execute()
