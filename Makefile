@@ -9,6 +9,8 @@ VENV := .venv/$(BIN)/python
 PEERS := .venv-peers/$(BIN)/python
 PYTEST := $(VENV) -m pytest --maxprocesses 4 --dist worksteal
 MARKS := not slow
+# The tests' packages are installed without bytecode, and only what they import is compiled, once.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run app test test-generic test-slow test-full compiled-for-tests lint notebooks bench cross-check
 

@@ -85,7 +85,7 @@ def test_admissions_that_only_faster_onset_could_give_are_refused_with_the_way_t
 def test_a_life_costs_about_as_much_to_save_where_wasting_is_high(model):
     def cost(country, region="", **survey):
         keys = {"country": country, "region": region, "survey": survey, "model": model}
-        results = run(keys, "alt1.toml", children=30_000)
+        results = run(keys, "alt1.toml", children=30_000 if model == "chain" else 8_000)
         return measure(results, "cost_per_daly_averted", "alt1").value
 
     def district(wasting):

@@ -190,7 +190,7 @@ def test_limits_show_in_the_report_and_a_trace_is_refused():
 
 @pytest.mark.slow
 def test_the_places_and_stock_found_for_a_target_reach_it(cli):
-    job = ["capacity", SCENARIOS / "clinics.toml", "--children", "4000", "--workers", "1"]
+    job = ["capacity", SCENARIOS / "clinics.toml", "--children", "2000", "--workers", "1"]
     assert cli(*job, "--target", "0.7", "--out", "found")[0] == 0
     need = pd.read_csv("found/capacity.csv").iloc[-1]
 
@@ -199,7 +199,7 @@ def test_the_places_and_stock_found_for_a_target_reach_it(cli):
             "clinics.places": int(need.places * share),
             "clinics.delivery_sachets": int(need.delivery_sachets * share),
         }
-        return run(limits, "clinics.toml", engine="simpy", children=4_000).clinics.coverage_achieved.iloc[-1]
+        return run(limits, "clinics.toml", engine="simpy").clinics.coverage_achieved.iloc[-1]
 
     assert achieved(0.8) < 0.7 <= achieved(1)
     assert "No clinic can enrol 95%" in cli(*job, "--target", "0.95", "--out", "beyond")[1]

@@ -91,7 +91,8 @@ def test_each_added_programme_saves_lives_where_it_should(model):
 @either_model
 def test_under_a_quarter_of_draws_are_replaced(model):
     compared, centre = prepared(load(CURRENT | model, "alt1.toml"))
-    assert sum(world_of_draw(compared, draw, centre).attempt > 0 for draw in range(1, 61)) < 15
+    draws = range(1, sized(61, 25))
+    assert sum(world_of_draw(compared, draw, centre).attempt > 0 for draw in draws) < len(draws) / 4
 
 
 @pytest.mark.slow

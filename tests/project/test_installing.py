@@ -28,7 +28,8 @@ print(children[0].born)
 @pytest.fixture(autouse=True)
 def as_a_user_has_it(monkeypatch, tmp_path):
     monkeypatch.setenv("AMSIM_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("NUMBA_BOUNDSCHECK")
+    for name in ("NUMBA_BOUNDSCHECK", "PYTHONDONTWRITEBYTECODE"):
+        monkeypatch.delenv(name, raising=False)
 
 
 def call(*command, **options):
@@ -114,6 +115,8 @@ def test_compiled_code_follows_an_edit_to_a_rule_in_another_file():
 
 def test_a_misspelt_field_in_a_rule_fails_mypy():
     source = copy_of_the_source()
+    if (ROOT / ".mypy_cache").is_dir():  # which has the libraries checked already
+        shutil.copytree(ROOT / ".mypy_cache", source / ".mypy_cache")
     slips = {
         "child.onset_rr": "child.onset_r",
         "period.onset_rr": "period.onsets",
