@@ -16,17 +16,18 @@ from pathlib import Path
 RELEASE, ROUNDS = "7069579", 3
 ROOT = Path(__file__).parents[1]
 ALT1 = "scenarios/alt1.toml"
-# Each runs the children that its own error says are needed, and the time is then scaled by the error that it got.
+# One run's estimate of its error is itself out by a tenth, so the children that are needed come from many small ones.
 TO_AN_ERROR = f"""
 import amsim, time
-def relative_error(children):
-    scenario = amsim.load("{ALT1}", {{"country": "Nigeria"}}, engine="compiled", children=children)
+def averted(children, seed=1):
+    scenario = amsim.load("{ALT1}", {{"country": "Nigeria"}}, engine="compiled", children=children, seed=seed)
     row = amsim.run(scenario, workers=1).summary.query("year == 'all' and measure == 'deaths_averted'").iloc[-1]
-    return row.mc_error / row.value
-children = round(200_000 * (relative_error(200_000) / 0.003) ** 2)
+    return row.mc_error**2, row.value
+variances, values = zip(*(averted(20_000, seed) for seed in range(20)))
+children = round(20_000 * sum(variances) * 20 / sum(values) ** 2 / 0.003**2)
 started = time.perf_counter()
-error = relative_error(children)
-print((time.perf_counter() - started) * (error / 0.003) ** 2)
+averted(children)
+print(time.perf_counter() - started)
 """
 # The page's first plan, for Nigeria, once the page has warmed up on its first country.
 FINISHED_PAGE = """
