@@ -7,9 +7,7 @@ from amsim.analysis.provenance import borrowing
 from amsim.app.form import TITLES, Question, programme_fields
 from amsim.app.replies import Reply, drawing, drawn, execution_for, placeholders
 from amsim.app.wording import PageVoice
-from amsim.inputs.packs.evidence import GROWTH
 from amsim.inputs.scenarios.scenario import BASELINE
-from amsim.labels import TREATED
 from amsim.notes import as_note
 from amsim.questions.combinations import best_within
 from amsim.questions.findings import first_look
@@ -26,17 +24,8 @@ from amsim.report.terms import cautions_in, span_of
 from amsim.study.folder import Findings
 
 STAGES = ((5_000, 0), (100_000, 0), (25_000, 40))  # children, and draws
-# The growth model oversamples those whom treatment saves, so this has less error in that than the chain's last stage.
-_LAST_FOR_TREATMENT = (6_000, 40)
 _BUDGET_CHILDREN = 20_000
 _PLOTS = ("sam", "mam", "admissions", "averted_by_cause", "costs", "plane")
-
-
-def stages_of(question: Question) -> tuple[tuple[int, int], ...]:
-    scenario = question.scenario(*STAGES[0])
-    if scenario.model == GROWTH and set(scenario.interventions) <= set(TREATED):
-        return (*STAGES[:-1], _LAST_FOR_TREATMENT)
-    return STAGES
 
 
 def within_budget(question: Question, ticket: Path) -> Question:
@@ -58,16 +47,13 @@ def bought(question: Question) -> str:
 
 def results_of(question: Question, stage: int, ticket: Path | None = None) -> Results:
     execution = execution_for(ticket)
-    return carry_out(
-        *calibrated(question.scenario(*stages_of(question)[stage]), remember=True), execution, None, resume=False
-    )
+    return carry_out(*calibrated(question.scenario(*STAGES[stage]), remember=True), execution, None, resume=False)
 
 
 def reply_to(question: Question, stage: int, ticket: Path | None = None) -> Reply:
     execution_for(ticket)
     results = results_of(question, stage, ticket) if stage else None
-    size, voice = stages_of(question)[stage] if stage else STAGES[0], PageVoice()
-    scenario = question.scenario(*size)
+    scenario, voice = question.scenario(*STAGES[stage]), PageVoice()
     findings = results or first_look(scenario)
     # A first look is too rough to plot, and is sooner without.
     pictures = telling(findings) if stage else {}
@@ -80,7 +66,7 @@ def reply_to(question: Question, stage: int, ticket: Path | None = None) -> Repl
         drawn([opening, *supply_sections(findings), beside]),
         partial(_report, question, results),
         partial(_workbook, question, results),
-        question.file(size, "amsim plan.toml"),
+        question.file(STAGES[stage], "amsim plan.toml"),
         cautions_in(findings),
         _today(findings),
     )

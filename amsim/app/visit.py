@@ -97,8 +97,6 @@ class Visit:
                 for stage in range(len(stages)):
                     lane = self.workers.later if stage or kind == form.DISTRICTS else self.workers.now
                     reply = await self._with_progress(lane(reply_to, question, stage, ticket), ticket, status, edits)
-                    if stage == 1 and kind not in ways:
-                        stages = await self.workers.aside(answers.stages_of, question)
                     await say(status := status_of(stages, stage), [*notes, *reply.cautions], reply)
         except (InputError, RunError) as error:
             problems = error.problems if isinstance(error, InputError) else [as_note(str(error))]
