@@ -121,7 +121,7 @@ def _section(cases: Cases, children: Children, definition: str | None, flags: st
     if definition:
         chosen = f"The scenario's MAM and SAM are by {DEFINITION_WORDS[definition]}."
         if definition != COMBINED:
-            chosen += " Programmes admit by either measure, so real caseloads are larger"
+            chosen += " The growth model still admits by either measure. Under the chain, real caseloads are larger"
             chosen += ": for those, use --definition combined." if COMBINED in cases.wasting else "."
         notes.insert(0, chosen)
         if cases.left_out:
