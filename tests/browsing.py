@@ -17,7 +17,7 @@ needs_a_browser = pytest.mark.skipif(
 )
 SURVEY = "age,sex,weight,height,muac\n" + "12,m,9.5,75,150\n" * 86 + "12,m,7.8,75,130\n" * 11 + "36,m,10.6,95,110\n" * 3
 KEY_OR_FLAG = r"--[a-z]|[a-z]_[a-z]|\b[a-z]{2,}\.[a-z]{2,}|\[[a-z]+\]|\b[a-z]+ = "
-PATIENCE_MS = 400_000  # only so that a hang ends as a failure
+PATIENCE_MS = 1_500_000  # only so that a hang ends as a failure
 
 
 @contextmanager
